@@ -1,0 +1,314 @@
+"""The model: groups of nodes and their preferences. It feeds the simulation and every theory."""
+
+import json
+import math
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from netdyn import checks, rules
+
+_MOST_RULE_CALLS = 10**7
+
+
+@dataclass(frozen=True, eq=False)
+class Group:
+    """A population of nodes.
+
+    Parameters
+    ----------
+    name : str
+        The group's label in results.
+    size : int
+        Number of nodes.
+    kappa : float or array of shape (size,)
+        Preferred degree, for the whole group or node by node. With 0 a node never creates a
+        link, and with ``inf`` it never cuts one.
+    sigma : float or array of shape (size,)
+        Rigidity: how sharply a node turns from creating to cutting at ``kappa``. ``inf`` is
+        a step.
+    rule : callable, optional
+        ``rule(k, kappa)`` gives the chance of creating at degree ``k``, in place of
+        :func:`creation_probability`. ``sigma`` then has no effect.
+    """
+
+    name: str
+    size: int
+    kappa: Any
+    sigma: Any = 100.0
+    _: KW_ONLY
+    rule: rules.Rule | None = None
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.name, str):
+            raise TypeError(f"name={checks.brief(self.name)} is not text; give a string.")
+        if not self.name or "\0" in self.name:
+            raise ValueError(f"name={self.name!r} cannot label a group; give printable text.")
+        if self.rule is not None and not callable(self.rule):
+            raise TypeError(
+                f"rule={checks.brief(self.rule)} cannot be called; give a function of (k, kappa)."
+            )
+        object.__setattr__(self, "size", checks.whole("size", self.size, minimum=1))
+        for name, check in ("kappa", rules.checked_kappa), ("sigma", rules.checked_sigma):
+            values = check(name, getattr(self, name))
+            if values.shape not in ((), (self.size,)):
+                raise ValueError(
+                    f"{name} has shape {values.shape} in group {self.name!r}; give one number, "
+                    f"or one for each of its size={self.size} nodes."
+                )
+            values.flags.writeable = False
+            object.__setattr__(self, name, values if values.ndim else float(values))
+
+    @property
+    def disordered(self) -> bool:
+        """Whether ``kappa`` or ``sigma`` is given node by node."""
+        return bool(np.ndim(self.kappa) or np.ndim(self.sigma))
+
+    def creation_probability(self, k: ArrayLike) -> NDArray[np.float64]:
+        """Return c at the degrees ``k``, which may be fractional, in the shape of ``k``."""
+        if self.disordered:
+            raise ValueError(
+                f"Group {self.name!r} has a kappa or sigma for each node, so no single c(k); "
+                "call netdyn.creation_probability with one node's values."
+            )
+        if self.rule is None:
+            return rules.fermi(k, self.kappa, self.sigma)
+        return rules.evaluate(self.rule, np.ravel(k).tolist(), self.kappa).reshape(np.shape(k))
+
+    def _key(self) -> tuple[Any, ...]:
+        values = (np.asarray(value).tobytes() for value in (self.kappa, self.sigma))
+        return self.name, self.size, *values, self.rule
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Group) and self._key() == other._key()
+
+    def __hash__(self) -> int:
+        return hash(self._key())
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """Groups of nodes that add and cut links. A model is immutable.
+
+    Parameters
+    ----------
+    groups : sequence of Group
+        Any number of groups with distinct names. Nodes are numbered group by group. Of two
+        groups the first is the paper's *a* and the second its *b*; groups named "a" and "b"
+        are put in that order.
+    creation : {"non-neighbour", "any"}
+        Whom a creating node draws. The paper's rule draws among its non-neighbours. The
+        control rule, ``"any"``, draws among all n nodes, and does nothing on meeting itself or
+        a neighbour.
+    """
+
+    groups: Sequence[Group]
+    _: KW_ONLY
+    creation: str = "non-neighbour"
+    _tables: tuple[rules.TabulatedRule | None, ...] = field(init=False, repr=False)
+
+    def __post_init__(self) -> None:
+        groups = tuple(self.groups) if np.iterable(self.groups) else ()
+        if not groups or not all(isinstance(group, Group) for group in groups):
+            raise TypeError(
+                f"groups={checks.brief(self.groups)} is not allowed; give a list of one or "
+                "more netdyn.Group."
+            )
+        names = [group.name for group in groups]
+        if len(set(names)) < len(names):
+            raise ValueError(f"groups repeat a name in {names}; give each group its own.")
+        object.__setattr__(self, "groups", groups[::-1] if names == ["b", "a"] else groups)
+        checks.choice("creation", self.creation, ("non-neighbour", "any"))
+        object.__setattr__(self, "_tables", tuple(map(self._tabulate, self.groups)))
+
+    def _tabulate(self, group: Group) -> rules.TabulatedRule | None:
+        if group.rule is None:
+            return None
+        kappas = np.unique(group.kappa).tolist()
+        if len(kappas) * self.n > _MOST_RULE_CALLS:
+            raise ValueError(
+                f"rule of group {group.name!r} would be tabulated at n={self.n} degrees for "
+                f"{len(kappas)} values of kappa, over the limit of {_MOST_RULE_CALLS:,} calls; "
+                "round kappa to fewer values, or lower n."
+            )
+        return rules.TabulatedRule.of(group.rule, kappas, self.n)
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        """The groups' names."""
+        return tuple(group.name for group in self.groups)
+
+    @cached_property
+    def sizes(self) -> tuple[int, ...]:
+        """The groups' numbers of nodes."""
+        return tuple(group.size for group in self.groups)
+
+    @cached_property
+    def n(self) -> int:
+        """The number of nodes, N."""
+        return sum(self.sizes)
+
+    @property
+    def delta(self) -> float:
+        """The imbalance of two groups, (N_a - N_b) / N."""
+        a, b = self._pair("delta")
+        return (a.size - b.size) / self.n
+
+    @property
+    def kappa_a(self) -> Any:
+        """The preferred degree of the first of two groups."""
+        return self._pair("kappa_a")[0].kappa
+
+    @property
+    def kappa_b(self) -> Any:
+        """The preferred degree of the second of two groups."""
+        return self._pair("kappa_b")[1].kappa
+
+    @property
+    def sigma(self) -> float:
+        """The rigidity that all nodes share."""
+        values = np.unique(np.hstack([group.sigma for group in self.groups]))
+        if values.size > 1:
+            raise ValueError(
+                f"The model has no single sigma but {checks.brief(values.tolist())}; give "
+                "every group the same, or read model.groups[i].sigma."
+            )
+        return float(values[0])
+
+    def _pair(self, user: str) -> Sequence[Group]:
+        if len(self.groups) != 2:
+            raise ValueError(
+                f"{user} is defined for two groups, and the model has {len(self.groups)}: "
+                f"{checks.brief(self.names)}; build one with netdyn.two_populations."
+            )
+        return self.groups
+
+    def to_json(self) -> str:
+        """Return the model as JSON text, with a custom rule as its table of values."""
+        return self._json
+
+    @cached_property
+    def _json(self) -> str:
+        groups = []
+        for group, table in zip(self.groups, self._tables, strict=True):
+            entry: dict[str, Any] = {"name": group.name, "size": group.size}
+            entry |= {"kappa": _encode(group.kappa), "sigma": _encode(group.sigma)}
+            if table is not None:
+                entry["rule"] = [[_encode(kappa), c.tolist()] for kappa, c in table.rows.items()]
+            groups.append(entry)
+        return json.dumps({"groups": groups, "creation": self.creation})
+
+    @classmethod
+    def from_json(cls, text: str) -> "Model":
+        """Rebuild a model from :meth:`to_json`, or from a result's ``attrs["model"]``."""
+        try:
+            stored = json.loads(text)
+            return cls([_decode(entry) for entry in stored["groups"]], creation=stored["creation"])
+        except (json.JSONDecodeError, KeyError, TypeError) as error:
+            raise ValueError(
+                f"text={checks.brief(text)} does not describe a model; give what "
+                "Model.to_json returned."
+            ) from error
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Model) and self._json == other._json
+
+    def __hash__(self) -> int:
+        return hash(self._json)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # A lambda cannot travel to another process, but its table can.
+        return Model.from_json, (self._json,)
+
+
+def _encode(values: ArrayLike) -> Any:
+    """Return numbers fit for strict JSON, which has no infinity."""
+    return np.where(np.isinf(values), "inf", np.asarray(values, dtype=object)).tolist()
+
+
+def _decode(entry: dict[str, Any]) -> Group:
+    rows = {float(kappa): np.array(row, dtype=float) for kappa, row in entry.get("rule", [])}
+    kappa, sigma = (np.array(entry[key], dtype=object).astype(float) for key in ("kappa", "sigma"))
+    rule = rules.TabulatedRule(rows) if rows else None
+    return Group(entry["name"], entry["size"], kappa, sigma, rule=rule)
+
+
+def split(n: Any, delta: Any) -> tuple[int, int]:
+    """Return the whole group sizes (N_a, N_b) that come nearest to the imbalance ``delta``."""
+    n = checks.whole("n", n, minimum=2)
+    delta = checks.number("delta", delta)
+    if abs(delta) >= 1:
+        raise ValueError(f"delta={delta:g} leaves a group empty; give a value with |delta| < 1.")
+    size_a = math.floor(n * (1 + delta) / 2 + 0.5)
+    if size_a in (0, n):
+        raise ValueError(
+            f"delta={delta:g} leaves a group empty at n={n}; raise n or bring delta nearer 0."
+        )
+    return size_a, n - size_a
+
+
+def two_populations(
+    n: int = 1000,
+    delta: float = 0.0,
+    kappa_a: ArrayLike = 100,
+    kappa_b: ArrayLike = 10,
+    sigma: float = 100,
+    *,
+    rule: rules.Rule | None = None,
+    creation: str = "non-neighbour",
+) -> Model:
+    """Return the paper's model: extroverts "a" and introverts "b".
+
+    Parameters
+    ----------
+    n : int
+        Number of nodes, N.
+    delta : float
+        Imbalance (N_a - N_b) / N. Group sizes are rounded, and ``model.delta`` is the value in
+        force.
+    kappa_a, kappa_b : float or array
+        Preferred degrees, as in :class:`Group`.
+    sigma : float
+        Rigidity of both groups.
+    rule : callable, optional
+        A custom creation rule for both groups, as in :class:`Group`.
+    creation : {"non-neighbour", "any"}
+        The paper's rule or the control rule, as in :class:`Model`.
+    """
+    size_a, size_b = split(n, delta)
+    a = Group("a", size_a, rules.checked_kappa("kappa_a", kappa_a), sigma, rule=rule)
+    b = Group("b", size_b, rules.checked_kappa("kappa_b", kappa_b), sigma, rule=rule)
+    return Model([a, b], creation=creation)
+
+
+def require(
+    model: Any, user: str, *, pair: bool = False, uniform: bool = False, fermi: bool = False
+) -> Model:
+    """Return ``model`` if the function named ``user`` can treat it, and refuse it otherwise.
+
+    ``pair`` asks for two groups, ``uniform`` for one kappa and one sigma in each group, and
+    ``fermi`` for the paper's form of c(k).
+    """
+    if not isinstance(model, Model):
+        raise TypeError(
+            f"model={checks.brief(model)} is not a netdyn.Model; build one with "
+            "netdyn.two_populations() or netdyn.Model([...])."
+        )
+    if pair:
+        model._pair(user)
+    for group in model.groups:
+        if uniform and group.disordered:
+            raise ValueError(
+                f"{user} needs one kappa and one sigma per group, and model gives group "
+                f"{group.name!r} an array; give single numbers, or use netdyn.simulate."
+            )
+        if fermi and group.rule is not None:
+            raise ValueError(
+                f"{user} holds for the paper's c(k), and model gives group {group.name!r} a "
+                "custom rule; drop rule=, or use netdyn.mean_field or netdyn.simulate."
+            )
+    return model

@@ -1,0 +1,118 @@
+"""Creation rules: the chance c(k) that a node of degree k adds a link instead of cutting one."""
+
+import numbers
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from netdyn import checks
+
+Rule = Callable[[Any, float], float]
+
+
+def checked_kappa(name: str, value: Any) -> NDArray[np.float64]:
+    """Return preferred degrees as an array, refusing negative ones and NaN."""
+    kappa = checks.array(name, value)
+    _require(name, kappa, kappa >= 0, "a preferred degree from 0 (never creates) to inf")
+    return kappa
+
+
+def checked_sigma(name: str, value: Any) -> NDArray[np.float64]:
+    """Return rigidities as an array, refusing those that are not positive."""
+    sigma = checks.array(name, value)
+    _require(name, sigma, sigma > 0, "a rigidity above 0 (inf is a step rule)")
+    return sigma
+
+
+def _require(name: str, values: NDArray[np.float64], good: NDArray[np.bool_], what: str) -> None:
+    if not good.all():
+        first = int(np.argmin(good))
+        place = f"[{first}]" if values.ndim else ""
+        raise ValueError(f"{name}{place}={values.flat[first]:g} is not allowed; give {what}.")
+
+
+def fermi(k: ArrayLike, kappa: ArrayLike, sigma: ArrayLike) -> NDArray[np.float64]:
+    """Return :func:`creation_probability` of arguments that are known to be valid."""
+    with np.errstate(all="ignore"):
+        ratio = np.divide(k, kappa)
+        # The power of whichever of r and 1/r is below one cannot overflow.
+        power = np.minimum(ratio, 1 / ratio) ** sigma
+        return np.where(np.equal(kappa, 0), 0.0, np.where(ratio <= 1, 1, power) / (1 + power))
+
+
+def creation_probability(k: ArrayLike, kappa: ArrayLike, sigma: ArrayLike) -> NDArray[np.float64]:
+    """Return the paper's rule, c = 1 / (1 + (k / kappa) ** sigma).
+
+    Parameters
+    ----------
+    k : array_like
+        Degrees, in links.
+    kappa : array_like
+        Preferred degree. With 0 a node never creates, and with ``inf`` it never cuts.
+    sigma : array_like
+        Rigidity. With ``inf``, c is 1 below ``kappa``, 1/2 at it and 0 above.
+
+    Returns
+    -------
+    numpy.ndarray
+        Probabilities, in the broadcast shape of the arguments.
+    """
+    degrees = checks.array("k", k)
+    _require("k", degrees, (degrees >= 0) & np.isfinite(degrees), "a finite degree of at least 0")
+    return fermi(degrees, checked_kappa("kappa", kappa), checked_sigma("sigma", sigma))[()]
+
+
+def evaluate(rule: Rule, degrees: Iterable[Any], kappa: float) -> NDArray[np.float64]:
+    """Call a custom rule at each degree, and check that every answer is a probability."""
+    chances = []
+    for k in degrees:
+        try:
+            chance = rule(k, kappa)
+        except Exception as error:
+            raise ValueError(
+                f"rule({k}, {kappa:g}) raised {error!r}; give a function of (k, kappa) that "
+                "returns a probability for every degree from 0 to n - 1."
+            ) from error
+        if isinstance(chance, np.ndarray | np.generic) and chance.ndim == 0:
+            chance = chance.item()
+        if not isinstance(chance, numbers.Real) or not 0 <= float(chance) <= 1:
+            raise ValueError(
+                f"rule({k}, {kappa:g}) returned {checks.brief(chance)}; make the rule return "
+                "a probability in [0, 1]."
+            )
+        chances.append(chance)
+    return np.array(chances, dtype=float)
+
+
+@dataclass(frozen=True, eq=False)
+class TabulatedRule:
+    """A custom rule as plain numbers, which files and other processes can hold.
+
+    ``rows[kappa][k]`` is c(k). A row's last value holds for all higher degrees, and
+    fractional degrees are interpolated linearly.
+    """
+
+    rows: dict[float, NDArray[np.float64]]
+
+    @classmethod
+    def of(cls, rule: Rule, kappas: Iterable[float], n: int) -> "TabulatedRule":
+        """Tabulate ``rule`` for each preferred degree, at the degrees that ``n`` nodes allow."""
+        rows = {}
+        for kappa in kappas:
+            row = evaluate(rule, range(n), kappa)
+            changes = np.flatnonzero(np.diff(row))
+            rows[kappa] = row[: changes[-1] + 2 if changes.size else 1].copy()
+        return cls(rows)
+
+    def __call__(self, k: Any, kappa: float) -> Any:
+        if kappa not in self.rows:
+            raise ValueError(
+                f"This rule is a stored table with no row for kappa={kappa:g}; build the "
+                "model again from the rule's Python function."
+            )
+        row = self.rows[kappa]
+        lower = np.minimum(k, row.size - 1).astype(int)
+        return row[lower] + (k - lower) * (row[np.minimum(lower + 1, row.size - 1)] - row[lower])

@@ -1,0 +1,62 @@
+"""The variables of a time series, defined once for the simulation and every theory."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+
+from netdyn import provenance
+from netdyn.model import Model
+
+# Variables by name: the dimensions that follow the leading ones, and the values.
+Variables = dict[str, tuple[tuple[str, ...], NDArray[Any]]]
+
+
+def variables(model: Model, k_to: NDArray[Any], c: NDArray[Any]) -> Variables:
+    """Return the variables that results hold for ``model``.
+
+    ``k_to[..., g, h]`` is the mean number of links from a node of group g to group h, and
+    ``c[..., g]`` the mean creation probability in group g.
+    """
+    sizes = model.sizes
+    k = k_to.sum(axis=-1)
+    found: Variables = {}
+    if len(sizes) == 2:
+        paper = {
+            "k_aa": k_to[..., 0, 0],
+            "k_ab": k_to[..., 0, 1] * (2 * sizes[0] / model.n),
+            "k_bb": k_to[..., 1, 1],
+            "k_a": k[..., 0],
+            "k_b": k[..., 1],
+            "c_a": c[..., 0],
+            "c_b": c[..., 1],
+        }
+        found |= {name: ((), values) for name, values in paper.items()}
+    if model.names != ("a", "b"):
+        found |= {"k": (("group",), k), "k_to": (("group", "partner"), k_to), "c": (("group",), c)}
+    return found | {"rho": ((), (k * sizes).sum(axis=-1) / (2 * model.n))}
+
+
+def labelled(model: Model, result: xr.Dataset) -> xr.Dataset:
+    """Return ``result`` with the groups' names on its ``group`` and ``partner`` dimensions."""
+    names = np.array(model.names, dtype=object)
+    return result.assign_coords({dim: names for dim in ("group", "partner") if dim in result.dims})
+
+
+def prediction(
+    method: str,
+    model: Model,
+    times: NDArray[Any],
+    k_to: NDArray[Any],
+    c: NDArray[Any],
+    **options: Any,
+) -> xr.Dataset:
+    """Return a theory's time series, from ``k_to[time, g, h]`` and ``c[time, g]``."""
+    found = variables(model, k_to, c)
+    result = xr.Dataset(
+        {name: (("time", *dims), values) for name, (dims, values) in found.items()},
+        coords={"time": times},
+        attrs=provenance.attributes(method, model, times, **options),
+    )
+    return labelled(model, result)
