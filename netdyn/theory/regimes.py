@@ -1,0 +1,253 @@
+"""Closed forms for the three regimes of two groups, from the mean field for large N."""
+
+import math
+from dataclasses import dataclass
+
+from scipy.optimize import brentq
+from scipy.special import expit
+
+from netdyn.model import Group, Model, require
+
+
+@dataclass(frozen=True)
+class EarlySlopes:
+    """Growth of the degrees while nobody cuts.
+
+    Attributes
+    ----------
+    k_aa, k_ab, k_bb, k_a, k_b : float
+        Slopes, in links per time step.
+    theta : float
+        The ratio k_ab / k_bb.
+    """
+
+    k_aa: float
+    k_ab: float
+    k_bb: float
+    k_a: float
+    k_b: float
+    theta: float
+
+
+@dataclass(frozen=True)
+class CrossoverTimes:
+    """The ends of the early and the intermediate regime, in time steps.
+
+    Attributes
+    ----------
+    t1 : float
+        When the introverts reach their preferred degree: kappa_b / 2.
+    t1_finite : float
+        The same in the mean field's ``"finite"`` form; ``inf`` if kappa_b >= N - 1.
+    t2 : float
+        When the extroverts reach theirs, to leading order: kappa_a / (1 + delta).
+    t2_corrected : float
+        The same, counting the cross links that they hold on the plateau.
+    """
+
+    t1: float
+    t1_finite: float
+    t2: float
+    t2_corrected: float
+
+
+@dataclass(frozen=True)
+class Plateau:
+    """The introverts' steady state while the extroverts still only create.
+
+    Attributes
+    ----------
+    k_ab, k_bb, k_b : float
+        Mean degrees, in links.
+    h : float
+        An introvert's chance of creating.
+    theta : float
+        The ratio k_ab / k_bb.
+    """
+
+    k_ab: float
+    k_bb: float
+    k_b: float
+    h: float
+    theta: float
+
+
+@dataclass(frozen=True)
+class FixedPoint:
+    """The final state.
+
+    Attributes
+    ----------
+    k_aa, k_ab, k_bb, k_a, k_b : float
+        Mean degrees, in links.
+    f, h : float
+        The chances of creating in groups a and b.
+    theta : float
+        The ratio k_ab / k_bb.
+    """
+
+    k_aa: float
+    k_ab: float
+    k_bb: float
+    k_a: float
+    k_b: float
+    f: float
+    h: float
+    theta: float
+
+
+def early_slopes(model: Model) -> EarlySlopes:
+    """Return the slopes with which the degrees leave the empty network.
+
+    Parameters
+    ----------
+    model : Model
+        Two groups whose isolated nodes always create. Only ``delta`` affects the result.
+
+    Returns
+    -------
+    EarlySlopes
+    """
+    for group in require(model, "early_slopes", pair=True, uniform=True).groups:
+        if (chance := float(group.creation_probability(0))) < 1:
+            raise ValueError(
+                f"early_slopes needs c(0) = 1, and model gives group {group.name!r} "
+                f"c(0) = {chance:g} with kappa={group.kappa:g}; use netdyn.mean_field."
+            )
+    delta = model.delta
+    return EarlySlopes(1 + delta, 1 - delta**2, 1 - delta, k_a=2.0, k_b=2.0, theta=1 + delta)
+
+
+def _log_degree(group: Group, c: float) -> float:
+    """Return the logarithm of the degree at which ``group`` creates with chance ``c``."""
+    return math.log(group.kappa) + math.log(1 / c - 1) / group.sigma
+
+
+def _plateau(model: Model, user: str, *, rigid: bool) -> tuple[Plateau, float]:
+    """Return the plateau and the time of its end, or refuse a model that has none."""
+    a, b = require(model, user, pair=True, uniform=True, fermi=True).groups
+    delta = model.delta
+    h = (1 - delta) / 4
+    if 0 < b.kappa < a.kappa and (rigid or _log_degree(b, h) < math.log(a.kappa)):
+        k_b = b.kappa if rigid else b.kappa * (1 / h - 1) ** (1 / b.sigma)
+        k_bb = k_b * (1 - delta) ** 2 / (2 * (3 + delta))
+        k_ab = (1 - delta) * (k_b - k_bb)
+        end = (a.kappa - k_ab / (1 + delta)) / (1 + delta)
+        if end > b.kappa / 2:
+            return Plateau(k_ab, k_bb, k_b, h, theta=k_ab / k_bb), end
+    raise ValueError(
+        f"{user} needs an intermediate regime, in which group b is full and group a still "
+        f"grows, and model has none at kappa_a={a.kappa:g}, kappa_b={b.kappa:g}, "
+        f"delta={delta:g}, sigma={b.sigma:g}; give a kappa_b above 0 and a kappa_a well above "
+        "it, or use netdyn.mean_field."
+    )
+
+
+def crossover_times(model: Model) -> CrossoverTimes:
+    """Return the times t1 and t2 that separate the three regimes.
+
+    Parameters
+    ----------
+    model : Model
+        Two groups with the paper's rule, and kappa_a far enough above kappa_b > 0 for t2 to
+        come after t1. The crossovers are sharp only for a step rule, so the times are those of
+        ``sigma=inf`` whatever the model's ``sigma``.
+
+    Returns
+    -------
+    CrossoverTimes
+    """
+    _, end = _plateau(model, "crossover_times", rigid=True)
+    filled = model.kappa_b / (model.n - 1)
+    return CrossoverTimes(
+        t1=model.kappa_b / 2,
+        t1_finite=-model.n / 2 * math.log1p(-filled) if filled < 1 else math.inf,
+        t2=model.kappa_a / (1 + model.delta),
+        t2_corrected=end,
+    )
+
+
+def plateau(model: Model) -> Plateau:
+    """Return the state that the introverts approach between t1 and t2.
+
+    ``h`` and ``theta`` depend on ``delta`` alone. The degrees depend on the model's ``sigma``
+    too, through k_b = kappa_b (1 / h - 1) ** (1 / sigma); ``sigma=inf`` gives the paper's values.
+
+    Parameters
+    ----------
+    model : Model
+        Two groups with the paper's rule, and kappa_a far enough above kappa_b > 0 for t2 to
+        come after t1. The extroverts are taken never to cut, which is exact for
+        ``kappa_a=inf``.
+
+    Returns
+    -------
+    Plateau
+    """
+    return _plateau(model, "plateau", rigid=False)[0]
+
+
+def _physical_root(delta: float, kappa_a: float, kappa_b: float) -> float:
+    """Return f for a step rule: the root of A f^2 - B f + C that leaves no degree negative."""
+    # The paper's coefficients are multiplied through, so that no ratio of kappas overflows.
+    one, ratio = kappa_a / max(kappa_a, kappa_b), kappa_b / max(kappa_a, kappa_b)
+    a = one * (1 + delta) * (3 + delta) - ratio * (1 - delta) * (3 - delta)
+    b = one * ((1 + delta) * (4 + delta) - 2) - ratio * (1 - delta) * (4 - delta)
+    c = one * 2 * delta - ratio * (1 - delta)
+    root = math.sqrt(b * b - 4 * a * c)
+    # Two ways to write one root. The second stays accurate where A passes through zero.
+    return (b + root) / (2 * a) if b > 0 else 2 * c / (b - root)
+
+
+def fixed_point(model: Model) -> FixedPoint:
+    """Return the stationary state of the mean field for large N.
+
+    It is unique, and both groups keep creating and cutting in it, whichever has the larger
+    ``kappa``. For ``sigma=inf`` it comes from the paper's quadratic, and otherwise from a root
+    search.
+
+    Parameters
+    ----------
+    model : Model
+        Two groups with the paper's rule, and preferred degrees that are finite and above 0.
+
+    Returns
+    -------
+    FixedPoint
+    """
+    a, b = require(model, "fixed_point", pair=True, uniform=True, fermi=True).groups
+    if not (0 < a.kappa < math.inf and 0 < b.kappa < math.inf):
+        raise ValueError(
+            f"fixed_point needs both groups to create and to cut, and model has "
+            f"kappa_a={a.kappa:g}, kappa_b={b.kappa:g}; give finite values above 0, or use "
+            "netdyn.mean_field."
+        )
+    delta = model.delta
+    # At these values of f, group b or group a has no cross links left.
+    lowest, highest = 1 / (3 - delta), 2 / (3 + delta)
+
+    def balance(f: float) -> tuple[float, float, float]:
+        """Return h, and k_ab / k_a and k_ab / k_b, if links within the groups are steady."""
+        h = (1 - (1 + delta) * f) / (1 - delta)
+        from_a = (1 + delta) * (3 + delta) * (highest - f) / (2 * (1 - f))
+        from_b = (1 + delta) * (3 - delta) * (f - lowest) / (2 * (1 - h))
+        return h, from_a, from_b
+
+    def mismatch(f: float) -> float:
+        """Return k_ab as group a counts it less k_ab as group b does, over k_a + k_b."""
+        h, from_a, from_b = balance(f)
+        log_ratio = _log_degree(a, f) - _log_degree(b, h)
+        return expit(log_ratio) * from_a - expit(-log_ratio) * from_b
+
+    if a.sigma == b.sigma == math.inf:
+        f = _physical_root(delta, a.kappa, b.kappa)
+    else:
+        f = brentq(mismatch, lowest, highest, xtol=1e-16)
+    h, from_a, from_b = balance(f)
+    k_a = a.kappa * (1 / f - 1) ** (1 / a.sigma)
+    k_b = b.kappa * (1 / h - 1) ** (1 / b.sigma)
+    k_aa = k_a * (1 + delta) * f / (2 * (1 - f))
+    k_bb = k_b * (1 - delta) * h / (2 * (1 - h))
+    # The smaller of the two shares is a difference of nearly equal numbers.
+    k_ab = k_a * from_a if from_a > from_b else k_b * from_b
+    return FixedPoint(k_aa, k_ab, k_bb, k_a, k_b, f, h, theta=k_ab / k_bb)
