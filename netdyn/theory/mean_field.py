@@ -79,7 +79,7 @@ class _Equations:
             pool = np.maximum(self.n - 1 - k, self.fewest_places)[:, None]
         return (self.places - k_to) / pool, pool
 
-    def rates(self, state: _Array, _time: float = 0) -> _Array:
+    def rates(self, state: _Array, _time: float = 0) -> NDArray[Any]:
         """Return the time derivative of the state."""
         k_to = self.k_to(state)
         k = k_to.sum(axis=1)
@@ -165,8 +165,8 @@ def _integrate(equations: _Equations, start: _Array, times: NDArray[Any]) -> _Ar
             )
         except ODEintWarning as failure:
             raise RuntimeError(
-                f"The mean field could not be followed to t={times[-1]:g}; lower sigma or the "
-                "last time, or use netdyn.simulate."
+                f"The mean field could not be followed to t={times[-1]:g}; ask for earlier "
+                "times, or lower sigma."
             ) from failure
     return np.maximum(states[np.searchsorted(stops, times)], 0)
 
@@ -205,6 +205,13 @@ def mean_field(
     xarray.Dataset
         The variables of :func:`simulate` along ``time``. For two groups ``c_a`` and ``c_b`` are
         the paper's f and h.
+
+    Raises
+    ------
+    RuntimeError
+        If the solver cannot keep its accuracy. This happens where creating and cutting balance
+        over a whole range of degrees, at times so long (beyond about 1e10) that rounding would
+        decide the answer.
 
     Notes
     -----
