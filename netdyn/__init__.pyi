@@ -4,6 +4,7 @@ from .model import Group as Group
 from .model import Model as Model
 from .model import two_populations as two_populations
 from .provenance import __version__ as __version__
+from .relaxation import relaxation_time as relaxation_time
 from .replaying import replay as replay
 from .rules import creation_probability as creation_probability
 from .simulation.ensemble import simulate as simulate

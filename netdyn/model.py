@@ -109,7 +109,8 @@ class Model:
     groups: Sequence[Group]
     _: KW_ONLY
     creation: str = "non-neighbour"
-    _tables: tuple[rules.TabulatedRule | None, ...] = field(init=False, repr=False)
+    # Each group's custom rule at every possible degree, or None for the paper's rule.
+    tables: tuple[rules.TabulatedRule | None, ...] = field(init=False, repr=False)
 
     def __post_init__(self) -> None:
         groups = tuple(self.groups) if np.iterable(self.groups) else ()
@@ -123,7 +124,7 @@ class Model:
             raise ValueError(f"groups repeat a name in {names}; give each group its own.")
         object.__setattr__(self, "groups", groups[::-1] if names == ["b", "a"] else groups)
         checks.choice("creation", self.creation, ("non-neighbour", "any"))
-        object.__setattr__(self, "_tables", tuple(map(self._tabulate, self.groups)))
+        object.__setattr__(self, "tables", tuple(map(self._tabulate, self.groups)))
 
     def _tabulate(self, group: Group) -> rules.TabulatedRule | None:
         if group.rule is None:
@@ -194,7 +195,7 @@ class Model:
     @cached_property
     def _json(self) -> str:
         groups = []
-        for group, table in zip(self.groups, self._tables, strict=True):
+        for group, table in zip(self.groups, self.tables, strict=True):
             entry: dict[str, Any] = {"name": group.name, "size": group.size}
             entry |= {"kappa": _encode(group.kappa), "sigma": _encode(group.sigma)}
             if table is not None:

@@ -1,0 +1,41 @@
+"""Writing a file so that it is whole or not there."""
+
+import os
+import secrets
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from netdyn import checks
+
+
+def as_path(name: str, value: Any) -> Path:
+    """Return the argument called ``name`` as a path."""
+    if not isinstance(value, str | os.PathLike) or not os.fspath(value):
+        raise TypeError(f"{name}={checks.brief(value)} is not a path; give a string or a Path.")
+    return Path(value).expanduser()
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Yield a scratch file, which takes the place of ``path`` once it is safely on disk."""
+    target = path.resolve()  # Write through a symbolic link instead of over it.
+    scratch = target.with_name(f".netdyn-{secrets.token_hex(8)}.partial")
+    try:
+        yield scratch
+        with scratch.open("rb+") as file:
+            os.fsync(file.fileno())
+        if target.is_file():
+            shutil.copymode(target, scratch)
+        scratch.replace(target)
+    except OSError as error:
+        raise OSError(
+            error.errno,
+            f"Could not write {str(path)!r} ({error.strerror or error}), and nothing there was "
+            "changed; check that its folder exists, is writable and has space.",
+        ) from error
+    finally:
+        with suppress(OSError):
+            scratch.unlink()

@@ -1,0 +1,124 @@
+"""What the engine derives from a model before it allocates: kinds of nodes, layout and memory."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from netdyn import checks, rules
+from netdyn.model import Group, Model
+from netdyn.simulation.engine import dense, kernel, sparse
+from netdyn.simulation.engine.layouts import Rows
+
+# Up to here bit rows are the faster layout at any density, and take under 50 MB.
+_ALWAYS_DENSE = 2**14
+
+
+class _Kinds:
+    """The distinct pairs (kappa, sigma) in one group."""
+
+    def __init__(self, group: Group, table: rules.TabulatedRule | None) -> None:
+        self.rule, self.table = group.rule, table
+        pairs = np.unique(group.kappa + np.zeros(1), return_inverse=True)
+        sigmas = np.unique(group.sigma + np.zeros(1), return_inverse=True)
+        codes, self.of_node, counts = np.unique(
+            pairs[1] * sigmas[0].size + sigmas[1], return_inverse=True, return_counts=True
+        )
+        self.kappa = pairs[0][codes // sigmas[0].size]
+        self.sigma = sigmas[0][codes % sigmas[0].size]
+        self.counts = counts if group.disordered else np.array([group.size])
+
+    def chances(self, degrees: NDArray[np.int64], factor: float) -> NDArray[np.float64]:
+        """Return c[kind, degree], with every kappa multiplied by ``factor``."""
+        kappas = self.kappa * factor if factor else np.zeros_like(self.kappa)
+        if self.rule is None or self.table is None:
+            return rules.fermi(degrees, kappas[:, None], self.sigma[:, None])
+        if factor == 1:
+            return np.array([self.table(degrees, kappa) for kappa in kappas.tolist()])
+        return np.array([rules.evaluate(self.rule, degrees.tolist(), k) for k in kappas.tolist()])
+
+    def reach(self) -> NDArray[np.float64]:
+        """Return, by kind, a degree that few nodes pass: there c has fallen to a tenth."""
+        if self.table is None:
+            with np.errstate(over="ignore"):
+                return self.kappa * np.minimum(9 ** (1 / self.sigma), 1e9)
+        rows = (self.table.rows[kappa] for kappa in self.kappa.tolist())
+        return np.array([np.append(np.flatnonzero(row <= 0.1), np.inf)[0] for row in rows])
+
+
+class Blueprint:
+    """The plan of a model's arrays, for a run of ``duration`` time steps."""
+
+    def __init__(self, model: Model, layout: str, duration: float) -> None:
+        self.model, self._duration = model, duration
+        if model.n > sparse.MOST_NODES:
+            raise ValueError(
+                f"n={model.n} is more than the engine can number, and its network would need "
+                f"at least {96 * model.n / 1e9:,.0f} GB of memory; lower n to {sparse.MOST_NODES} "
+                "or less."
+            )
+        self._kinds = list(map(_Kinds, model.groups, model.tables))
+        self._counts = np.concatenate([kinds.counts for kinds in self._kinds])
+        # The margin covers the exponential tail of degrees above kappa.
+        reach = np.concatenate([kinds.reach() for kinds in self._kinds]) + 8
+        self._reach = np.minimum(reach, model.n - 1)
+        self.layout = self._choose(checks.choice("layout", layout, ("auto", "dense", "sparse")))
+
+    def _choose(self, layout: str) -> str:
+        """Pick by the model alone, since the layouts turn one seed into different runs."""
+        n = self.model.n
+        if n > dense.MOST_NODES:
+            if layout == "dense":
+                raise ValueError(
+                    f"layout='dense' holds at most {dense.MOST_NODES} nodes, and n={n}; "
+                    "use layout='auto'."
+                )
+            return "sparse"
+        if layout != "auto":
+            return layout
+        compact = dense.memory(n) < 2 * sparse.memory(self._reach, self._counts)
+        return "dense" if n <= _ALWAYS_DENSE or compact else "sparse"
+
+    @cached_property
+    def degrees(self) -> NDArray[np.float64]:
+        """The degree that nodes of each kind may reach. It sizes arrays, which can still grow."""
+        return np.minimum(self._reach, 2 * self._duration + 6 * np.sqrt(self._duration))
+
+    @cached_property
+    def width(self) -> int:
+        """The number of degrees to tabulate at first."""
+        return int(min(self.model.n + 1, self.degrees.max() + 16))
+
+    @cached_property
+    def memory(self) -> float:
+        """The bytes that one realization needs."""
+        n = self.model.n
+        if self.layout == "dense":
+            links: float = dense.memory(n)
+        else:
+            links = sparse.memory(self.degrees, self._counts)
+        # Making the nodes and the table of chances takes a few temporary copies.
+        return links + 48 * n + self.table_memory(self.width) + 32 * len(self._kinds) ** 2
+
+    def table_memory(self, width: int) -> int:
+        """Return the bytes that it takes to tabulate ``width`` degrees."""
+        return 40 * self._counts.size * width
+
+    def chances(self, width: int, factors: tuple[float, ...]) -> NDArray[np.int64]:
+        """Return the table c[kind, degree] as whole numbers, with each group's kappa scaled."""
+        degrees = np.minimum(np.arange(width), self.model.n - 1)
+        tables = [kinds.chances(degrees, f) for kinds, f in zip(self._kinds, factors, strict=True)]
+        return np.rint(np.concatenate(tables) * kernel.CERTAIN).astype(np.int64)
+
+    def allocate(self) -> tuple[NDArray[Any], Rows]:
+        """Return the nodes and their empty rows."""
+        nodes = np.zeros(self.model.n, kernel.NODE)
+        first_node = first_kind = 0
+        for g, (size, kinds) in enumerate(zip(self.model.sizes, self._kinds, strict=True)):
+            members = nodes[first_node : first_node + size]
+            members["group"], members["kind"] = g, first_kind + kinds.of_node
+            first_node, first_kind = first_node + size, first_kind + kinds.counts.size
+        if self.layout == "dense":
+            return nodes, dense.allocate(self.model.n)
+        return nodes, sparse.allocate(self.degrees[nodes["kind"]])

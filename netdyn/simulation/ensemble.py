@@ -1,0 +1,104 @@
+"""Simulating many realizations of one model."""
+
+import math
+import os
+from concurrent.futures import Executor
+from typing import Any
+
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from netdyn import checks
+from netdyn.model import Model, require
+from netdyn.simulation.collection import collect
+from netdyn.simulation.jobs import Job
+from netdyn.simulation.network import starting_edges
+
+
+def job_for(
+    model: Model, t_max: Any, times: Any, degree_times: Any, start: Any, layout: str
+) -> Job:
+    """Check the arguments of :func:`simulate` that decide a realization, and return its job."""
+    axis = checks.time_axis(t_max, times)
+    if degree_times is not None:
+        latest = math.inf if t_max is None else t_max
+        degree_times = checks.instants("degree_times", degree_times, latest)
+    return Job(model, axis, degree_times, starting_edges(start, model), layout)
+
+
+def simulate(
+    model: Model,
+    t_max: float | None = None,
+    *,
+    times: ArrayLike | None = None,
+    realizations: int = 1,
+    seed: int | None = None,
+    workers: int | None = None,
+    progress: bool | None = None,
+    degree_times: ArrayLike | None = None,
+    start: Any = None,
+    executor: Executor | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    layout: str = "auto",
+) -> xr.Dataset:
+    """Run independent realizations of a model by Monte Carlo.
+
+    Parameters
+    ----------
+    model : Model
+        The groups and their rules.
+    t_max : int
+        Number of time steps, each of N updates. Every step is recorded.
+    times : array_like, optional
+        Increasing times to record instead. A fractional one means the nearest update.
+    realizations : int
+        Number of independent runs.
+    seed : int, optional
+        Any non-negative integer. Without one, a seed is drawn and kept in ``attrs["seed"]``.
+        Realization i depends on the seed and i alone.
+    workers : int, optional
+        Number of threads. By default one for each core, or as many as fit in memory.
+    progress : bool, optional
+        Whether to show a bar. By default long jobs show one in a terminal or a notebook.
+        ``NETDYN_PROGRESS=0`` in the environment hides it always.
+    degree_times : array_like, optional
+        Increasing times at which to record ``degree_distribution``: the share of each group's
+        nodes that has each degree.
+    start : Network, networkx.Graph or array of shape (links, 2), optional
+        The links at time 0; by default there are none. A graph's nodes need a ``"group"``
+        attribute. In an array, nodes are numbered group by group from 0.
+    executor : concurrent.futures.Executor, optional
+        Where to run, in place of ``workers``: a process pool, say, or a Dask client's
+        ``get_executor()``.
+    checkpoint : path, optional
+        A folder that keeps each finished batch. The same call again computes only what is
+        missing, and takes its seed from the folder if it has none.
+    layout : {"auto", "dense", "sparse"}
+        How links are stored. The two layouts follow the same rules, but turn one seed into
+        different runs.
+
+    Returns
+    -------
+    xarray.Dataset
+        Over (realization, time): for two groups ``k_aa``, ``k_ab``, ``k_bb``, ``k_a``, ``k_b``
+        in links per node, the mean creation probabilities ``c_a`` and ``c_b``, and the number
+        of links per node ``rho``. Unless the groups are just "a" and "b" there are also, by
+        group name, ``k`` and ``c`` over ``group``, and ``k_to`` over (group, partner): the mean
+        number of links from a node of one group to the other.
+
+    Raises
+    ------
+    TooLargeError
+        Before the run, if it would not fit in memory.
+    """
+    job = job_for(require(model, "simulate"), t_max, times, degree_times, start, layout)
+    return collect(
+        model,
+        [job],
+        realizations=realizations,
+        seed=seed,
+        workers=workers,
+        progress=progress,
+        executor=executor,
+        checkpoint=checkpoint,
+    )
