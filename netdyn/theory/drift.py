@@ -1,0 +1,120 @@
+"""The law of the slow drift between t1 and t2, while the extroverts use one another up."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike, NDArray
+from scipy.special import wrightomega
+
+from netdyn import checks, machine, series
+from netdyn.model import Model, require
+
+_Array = NDArray[np.float64]
+# The law counts as valid while each effect that it neglects is estimated to be below this.
+_SMALL = 0.05
+
+
+def _extroverts(model: Model, times: NDArray[Any]) -> tuple[_Array, _Array, _Array]:
+    """Return w, the links that an introvert gets from extroverts per step, and their growth."""
+    a, b = (size / model.n for size in model.sizes)
+    s = times / model.n
+    if model.creation == "any":
+        return np.exp(-2 * s), np.full(s.shape, a), np.zeros(s.shape)
+    # Wright's omega(z) is LambertW(exp(z)), without the overflow.
+    w = np.minimum(b / a * wrightomega(np.log(a / b) + (a - 2 * s) / b), 1)
+    inflow = a / (a * w + b)
+    return w, inflow, 2 * w * inflow**3 / (a * model.n)
+
+
+def _introvert_degree(model: Model, gained: _Array, lost: _Array) -> _Array:
+    """Return the steady mean degree of an introvert whose partners add and cut at these rates.
+
+    Its degree walks up at the rate c + ``gained`` and down at 1 - c + ``lost``. The mean is built
+    from the top, where c no longer changes and the distribution is geometric.
+    """
+    introverts = model.groups[1]
+    c = introverts.creation_probability(np.arange(min(model.n, int(20 * introverts.kappa) + 200)))
+    # Of the nodes with degree k or more, `share` have exactly k, and they exceed k by `excess`.
+    share = 1 - (c[-1] + gained) / (1 - c[-1] + lost)
+    share[share <= 0] = np.nan
+    excess = 1 / share - 1
+    for k in reversed(range(c.size - 1)):
+        share /= share + (c[k] + gained) / (1 - c[k + 1] + lost)
+        excess = (1 - share) * (1 + excess)
+    return excess
+
+
+def drift(
+    model: Model, t_max: float | None = None, *, times: ArrayLike | None = None
+) -> xr.Dataset:
+    """Return the closed-form law for the slow drift of the intermediate regime.
+
+    With a = N_a / N, b = N_b / N and s = t / N, the share w = 1 - k_aa / N_a of extroverts that
+    an extrovert has yet to meet obeys a (1 - w) - b ln w = 2 s. Each introvert then gets
+    J = a / (a w + b) links per step from extroverts, and follows with
+
+        c_b = (1 - J) / 2,    theta = 2 (a + J / c_b).
+
+    Parameters
+    ----------
+    model : Model
+        Two groups with the paper's c(k), and 0 < kappa_b < kappa_a. With ``creation="any"``,
+        J = a at all times, and only the extroverts' degree changes.
+    t_max : int, optional
+        Last time, in steps of N updates. The result holds 0, 1, ... ``t_max``.
+    times : array_like, optional
+        Increasing times to return instead.
+
+    Returns
+    -------
+    xarray.Dataset
+        Along ``time``: the variables of :func:`simulate`, ``theta``, ``w``, ``inflow`` (J) and
+        the flag ``valid``. The introverts' degrees come from their steady degree distribution
+        under the inflow J.
+
+        ``valid`` marks the times at which the law holds to 10 % or better; select them with
+        ``law.where(law.valid)``. At other times the values are the law's extrapolation.
+        They are NaN once the regime is over: when the extroverts reach ``kappa_a``, or when J
+        reaches 1 and the introverts cannot cut fast enough, which needs ``delta`` > 0.
+
+    Notes
+    -----
+    ``valid`` requires each of five neglected effects to be below 5 %, by a rough estimate:
+    what is left of the early regime, the introverts' lag behind the changing inflow, the places
+    that their links take up, the discreteness of a small degree, and cuts by the extroverts who
+    are furthest ahead. :func:`degree_resolved` includes all five.
+    """
+    extroverts, introverts = require(model, "drift", pair=True, uniform=True, fermi=True).groups
+    if not 0 < introverts.kappa < extroverts.kappa:
+        raise ValueError(
+            f"drift needs introverts who create and cut while extroverts still grow, and model "
+            f"has kappa_a={extroverts.kappa:g}, kappa_b={introverts.kappa:g}; give "
+            "0 < kappa_b < kappa_a, or use netdyn.degree_resolved."
+        )
+    axis = checks.time_axis(t_max, times)
+    machine.require_memory(300 * axis.size, f"The law at {axis.size} times", "Ask for fewer times.")
+    a, b = (size / model.n for size in model.sizes)
+
+    w, inflow, growth = _extroverts(model, axis)
+    h = np.where(inflow < 1, (1 - inflow) / 2, np.nan)
+    k_b = _introvert_degree(model, gained=inflow + b * h, lost=b * h)
+    internal = b * h / (1 - h)
+    k_aa, across = extroverts.size * (1 - w), (1 - internal) * k_b
+    k_a = k_aa + across * b / a
+
+    # The time that the introverts need to renew their links, and to work off their excess.
+    memory = k_b * (2 + b + internal) / (4 * (1 - h)) + abs(k_b - introverts.kappa) / (2 * h)
+    neglected = [
+        3 * np.exp(-np.maximum(axis - introverts.kappa / 2, 0) / memory),
+        memory * growth / (2 * h),
+        2 * k_b / min(model.sizes),
+        1 / k_b**2,
+        2 * (1 - extroverts.creation_probability(k_a + 2 * np.sqrt(k_a))),
+    ]
+
+    k_to = np.stack([k_aa, k_a - k_aa, across, k_b - across], axis=-1).reshape(-1, 2, 2)
+    law = series.prediction("drift", model, axis, k_to, np.stack([np.ones_like(h), h], axis=-1))
+    law = law.assign(theta=("time", 2 * (a + inflow / h)), w=("time", w), inflow=("time", inflow))
+    lasting = xr.DataArray((k_a < extroverts.kappa) & (k_b < model.n), dims="time")
+    return law.where(lasting).assign(valid=lasting & (np.max(neglected, axis=0) < _SMALL))
