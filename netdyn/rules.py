@@ -67,7 +67,7 @@ def creation_probability(k: ArrayLike, kappa: ArrayLike, sigma: ArrayLike) -> ND
 
 def evaluate(rule: Rule, degrees: Iterable[Any], kappa: float) -> NDArray[np.float64]:
     """Call a custom rule at each degree, and check that every answer is a probability."""
-    chances = []
+    chances: list[Any] = []
     for k in degrees:
         try:
             chance = rule(k, kappa)

@@ -34,7 +34,9 @@ class _Results:
                 self.arrays[name] = np.zeros(self._shape + values.shape[1:])
                 if known is not None:
                     self.arrays[name][..., : known.shape[-1]] = known
-            self.arrays[name][task.point, task.first : task.first + task.count, ..., :width] = values
+            self.arrays[name][task.point, task.first : task.first + task.count, ..., :width] = (
+                values
+            )
 
 
 def _local_workers(workers: Any, executor: Any, jobs: Sequence[Job], realizations: int) -> int:

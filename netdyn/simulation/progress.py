@@ -31,7 +31,8 @@ def bar(updates: int, progress: bool | None) -> Any:
     if shown and _in_notebook():
         with warnings.catch_warnings():  # Without ipywidgets, tqdm warns and falls back on text.
             warnings.simplefilter("ignore")
-            from tqdm.auto import tqdm as kind
+            from tqdm import auto
+        kind = auto.tqdm
     return kind(
         total=updates,
         disable=not shown,

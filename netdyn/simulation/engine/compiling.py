@@ -10,7 +10,7 @@ import numba
 # The kernels allocate nothing, so they can do without reference counts (``_nrt``), which would
 # cost an atomic operation for each array in each call.
 OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-INLINE = OPTIONS | {"forceinline": True, "no_cpython_wrapper": True}
+INLINE: Any = OPTIONS | {"forceinline": True, "no_cpython_wrapper": True}
 
 inline: Callable[[Callable[..., Any]], Any] = numba.njit(**INLINE)
 

@@ -38,8 +38,9 @@ class Dense(NamedTuple):
 
     def clear(self) -> None:
         """Remove every link."""
-        for array in self.bits, *self.counts:
-            array.fill(0)
+        self.bits.fill(0)
+        for level in self.counts:
+            level.fill(0)
 
     def neighbours(self, i: int, degree: int) -> NDArray[np.int64]:
         """Return the nodes linked to ``i``."""

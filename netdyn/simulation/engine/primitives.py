@@ -8,9 +8,8 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import types
+from numba import extending, types
 from numba.core import cgutils
-from numba.extending import intrinsic
 from numpy.typing import DTypeLike, NDArray
 
 from netdyn.simulation.engine.compiling import inline
@@ -23,6 +22,9 @@ _SLOW_PDEP = ("bdver4", "znver1", "znver2")
 
 # An index cast with this spares Numba its test for negative indices.
 u = np.uint64
+
+# Callers leave out the first argument of an intrinsic, which type checkers cannot follow.
+intrinsic: Any = extending.intrinsic
 
 
 def aligned_zeros(size: int, dtype: DTypeLike) -> NDArray[Any]:

@@ -92,7 +92,7 @@ def _candidate(draw: int, attempt: int, n: int) -> int:
 
 
 @inline
-def select(rows: Sparse, nodes: Any, i: int, create: bool, rank: int, draw: int) -> int:
+def select(rows: Sparse, nodes: Any, i: int, create: bool, rank: int, draw: int) -> Any:
     """Return the neighbour of ``i`` with this rank, or (if ``create``) any non-neighbour."""
     if not create:
         return np.int64(rows.slots[u(rows.extents[u(i)].start + rank)])

@@ -1,0 +1,160 @@
+"""An SIS epidemic on the evolving network."""
+
+import os
+from collections.abc import Callable
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike, NDArray
+
+from netdyn import checks
+from netdyn.model import Model, require
+from netdyn.simulation.collection import collect
+from netdyn.simulation.engine import contagion
+from netdyn.simulation.engine.realization import Realization, Watch
+from netdyn.simulation.jobs import Batch, Job
+from netdyn.simulation.network import starting_edges
+
+
+@dataclass(frozen=True, eq=False)
+class _Epidemic(Job):
+    method: ClassVar[str] = "sis"
+
+    transmission: float
+    recovery: float
+    infected: float
+    kappa_factor: NDArray[np.float64] | None  # By the number of infected nodes.
+    frozen: bool
+
+    def arguments(self) -> dict[str, Any]:
+        own = "transmission", "recovery", "infected", "kappa_factor", "frozen", "start", "layout"
+        return {name: getattr(self, name) for name in own}
+
+    @property
+    def result_bytes(self) -> float:
+        return super().result_bytes + 8 * self.times.size * (1 + len(self.model.groups))
+
+    def dims(self, name: str) -> tuple[str, ...]:
+        return ("time", "group") if name == "group_prevalence" else super().dims(name)
+
+    def _realize(self, network: Realization, spare: NDArray[np.uint64], watch: Watch) -> Batch:
+        n, sizes = self.model.n, np.array(self.model.sizes)
+        stream = np.append(spare, np.uint64(0))
+        sick, scratch = np.zeros(n, bool), np.zeros(n, bool)
+        # The nodes with the lowest random words are a uniform choice.
+        lottery = np.random.Philox(key=spare).random_raw(n)
+        sick[np.argsort(lottery, kind="stable")[: round(self.infected * n)]] = True
+        records, step = [], 0
+        for time in self.times:
+            while True:
+                if self.kappa_factor is not None:
+                    network.scale_kappa((self.kappa_factor[np.count_nonzero(sick)],) * sizes.size)
+                if step == time:
+                    break
+                step += 1
+                if self.frozen:
+                    watch(n)
+                else:
+                    network.run(np.array([step * n]), watch)
+                rates = self.transmission, self.recovery
+                contagion.spread(network.state, network.rows, stream, *rates, sick, scratch)
+                sick, scratch = scratch, sick
+            (k_to,), (c,) = network.run(np.array([network.clock]), watch)
+            cases = np.add.reduceat(sick, network.state.group_ends - sizes, dtype=int)
+            records.append((k_to, c, cases.sum() / n, cases / sizes))
+        names = "k_to", "c", "prevalence", "group_prevalence"
+        return dict(zip(names, map(np.array, zip(*records, strict=True)), strict=True))
+
+
+def _tabulate(factor: Any, n: int) -> NDArray[np.float64]:
+    values = [factor(cases / n) for cases in range(n + 1)] if callable(factor) else factor
+    table = checks.array("kappa_factor", values)
+    if table.shape != (n + 1,):
+        raise ValueError(
+            f"kappa_factor={checks.brief(factor)} is not allowed; give a function from the "
+            f"infected fraction to a number, or its n + 1 = {n + 1} values."
+        )
+    for cases in np.flatnonzero(~(np.isfinite(table) & (table >= 0))):
+        raise ValueError(
+            f"kappa_factor({cases / n:g}) is {table[cases]:g}; make it finite and at least 0."
+        )
+    return table
+
+
+def sis(
+    model: Model,
+    t_max: int | None = None,
+    *,
+    transmission: float,
+    recovery: float,
+    infected: float = 0.05,
+    kappa_factor: Callable[[float], float] | ArrayLike | None = None,
+    frozen: bool = False,
+    times: ArrayLike | None = None,
+    realizations: int = 1,
+    seed: int | None = None,
+    workers: int | None = None,
+    progress: bool | None = None,
+    start: Any = None,
+    executor: Executor | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    layout: str = "auto",
+) -> xr.Dataset:
+    """Simulate a susceptible-infected-susceptible epidemic on the evolving network.
+
+    A time step has three parts, in this order. Every kappa is set from the infected fraction.
+    The network makes its N link updates. Then all nodes change state at once: infected ones
+    transmit and may recover, and one that recovers cannot be reinfected in the same step.
+
+    Times must be whole. The parameters not listed here are those of :func:`simulate`.
+
+    Parameters
+    ----------
+    transmission : float
+        Probability per step that a link passes the infection to a susceptible node.
+    recovery : float
+        Probability per step that an infected node recovers.
+    infected : float
+        The fraction of nodes, drawn uniformly, that is infected at time 0.
+    kappa_factor : callable or array of shape (N + 1,), optional
+        Caution: every kappa is multiplied by ``kappa_factor(infected fraction)``. An array gives
+        the factor for 0, 1, ... N infected nodes. Together with a custom ``rule`` it needs the
+        rule's function, so that pairing runs on threads only and cannot be replayed.
+    frozen : bool
+        Keep the links of ``start`` as they are.
+
+    Returns
+    -------
+    xarray.Dataset
+        The variables of :func:`simulate`, the infected fraction ``prevalence``, and
+        ``group_prevalence`` by group name.
+    """
+    require(model, "sis")
+    axis = checks.time_axis(t_max, times)
+    if axis.dtype.kind == "f":
+        raise ValueError(f"times={checks.brief(times)} splits a step; give whole numbers.")
+    job = _Epidemic(
+        model,
+        axis,
+        degree_times=None,
+        start=starting_edges(start, model),
+        layout=layout,
+        transmission=checks.probability("transmission", transmission),
+        recovery=checks.probability("recovery", recovery),
+        infected=checks.probability("infected", infected),
+        kappa_factor=None if kappa_factor is None else _tabulate(kappa_factor, model.n),
+        frozen=bool(frozen),
+    )
+    return collect(
+        model,
+        [job],
+        realizations=realizations,
+        seed=seed,
+        workers=workers,
+        progress=progress,
+        executor=executor,
+        checkpoint=checkpoint,
+    )

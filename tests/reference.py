@@ -1,0 +1,66 @@
+"""The rules in plain Python, sharing no code with the package, and what follows from them."""
+
+import itertools
+from collections import Counter, defaultdict
+
+import numpy as np
+from scipy import stats
+
+# A seeded statistical test fails a correct program for about this share of seeds.
+LEVEL = 1e-4
+
+
+def chance(k, kappa, sigma):
+    if kappa == 0:
+        return 0.0
+    if sigma == np.inf:
+        return 1.0 if k < kappa else 0.5 if k == kappa else 0.0
+    return 1 / (1 + (k / kappa) ** sigma)
+
+
+def moves(links, preferences, creation):
+    """Yield (probability, links afterwards) for every way in which one update can go."""
+    n = len(preferences)
+    for i, (kappa, sigma) in enumerate(preferences):
+        pairs = [(min(i, j), max(i, j)) for j in range(n) if j != i]
+        linked = [pair for pair in pairs if pair in links]
+        free = [pair for pair in pairs if pair not in links]
+        c = chance(len(linked), kappa, sigma)
+        if creation == "any":
+            free += [None] * (n - len(free))
+        for weight, options in (c, free), (1 - c, linked):
+            for pair in options or [None]:
+                yield weight / n / max(len(options), 1), links ^ {pair} if pair else links
+
+
+def exact_link_counts(model, updates, creation="non-neighbour"):
+    """Return the distribution of the link counts between each pair of groups."""
+    preferences, group_of = [], []
+    for g, group in enumerate(model.groups):
+        preferences += np.broadcast(np.zeros(group.size) + group.kappa, group.sigma)
+        group_of += [g] * group.size
+    state = {frozenset(): 1.0}
+    for _ in range(updates):
+        previous, state = state, defaultdict(float)
+        for links, p in previous.items():
+            for q, after in moves(links, preferences, creation):
+                state[after] += p * q
+    kinds = list(itertools.combinations_with_replacement(range(len(model.groups)), 2))
+    counts = defaultdict(float)
+    for links, p in state.items():
+        found = Counter((group_of[i], group_of[j]) for i, j in links)
+        counts[tuple(found[kind] for kind in kinds)] += p
+    return {key: p for key, p in counts.items() if p}
+
+
+def p_value(samples, exact):
+    """Return the chi-squared p-value of ``samples``, with the rare outcomes pooled."""
+    seen = Counter(samples)
+    if not seen.keys() <= exact.keys():
+        return 0.0
+    keys = sorted(exact, key=exact.get)
+    expected = np.array([exact[key] for key in keys]) * seen.total()
+    observed = np.array([seen[key] for key in keys])
+    rare = max(np.sum(expected < 10), np.searchsorted(expected.cumsum(), 10) + 1)
+    pooled = [np.append(x[:rare].sum(), x[rare:]) for x in (observed, expected)]
+    return stats.chisquare(*pooled).pvalue
