@@ -159,7 +159,7 @@ def fetch_partners(rows: Sparse, nodes: Any, block: Any, count: int) -> None:
     _fetch_headers(rows, nodes, block.partner, count)
     for b in range(count):
         j = block.partner[u(b)]
-        start, degree = rows.extents[j].start, np.int64(nodes[j].degree)
+        start, degree = rows.extents[j].start, nodes[j].degree
         prefetch(rows.slots, start + degree)
         if block.sign[u(b)] < 0:
             for line in range(0, min(degree, _MOST_FETCHED), LANES):

@@ -1,0 +1,27 @@
+title: netdyn
+author: The netdyn developers
+copyright: "2026"
+only_build_toc_files: true
+exclude_patterns: [.venv, _build, .pytest_cache, "**.ipynb_checkpoints"]
+
+execute:
+  execute_notebooks: force
+  timeout: 600
+  stderr_output: error
+
+sphinx:
+  extra_extensions: [sphinx.ext.autodoc, sphinx.ext.napoleon]
+  local_extensions:
+    netdyn_book: book/_ext
+  config:
+    html_static_path: [book/_static]
+    mathjax_path: tex-svg-full.js
+    autodoc_typehints: none
+    autodoc_member_order: bysource
+    myst_heading_anchors: 3
+    nb_execution_raise_on_error: true
+    nb_merge_streams: true
+    nb_render_markdown_format: myst
+    # Explorers offer a widget and plain HTML. The book takes the HTML and needs no widget scripts.
+    nb_ipywidgets_js: {}
+    nb_mime_priority_overrides: [[html, text/html, 0]]

@@ -1,0 +1,58 @@
+"""Sphinx set-up that _config.yml cannot express: local scripts, and the repository's address."""
+
+import importlib.resources
+import os
+import re
+import subprocess
+from pathlib import Path
+from typing import Any
+
+from sphinx.util.fileutil import copy_asset
+
+
+def repository_url(folder: Path) -> str | None:
+    """Return the GitHub or GitLab address of the book, without any credentials, if it has one."""
+    remote = os.getenv("NETDYN_REPOSITORY")
+    if remote is None:
+        command = ["git", "-C", str(folder), "remote", "get-url", "origin"]
+        try:
+            remote = subprocess.run(command, capture_output=True, text=True).stdout
+        except FileNotFoundError:
+            return None
+    found = re.search(r"(?:^|[@/])(git(?:hub|lab)\.com)[:/](.+?)(?:\.git)?/?$", remote.strip())
+    return f"https://{found[1]}/{found[2]}" if found else None
+
+
+def _configure(app: Any, config: Any) -> None:
+    url = repository_url(Path(app.srcdir))
+    config.html_theme_options |= {
+        "repository_url": url or "",
+        "repository_branch": "main",
+        "use_repository_button": bool(url),
+        "launch_buttons": (
+            {"binderhub_url": "https://mybinder.org", "notebook_interface": "jupyterlab"}
+            if url
+            else {}
+        ),
+        "navbar_persistent": [],  # A second search bar would break the menu on phones.
+    }
+
+
+def _copy_scripts(app: Any) -> None:
+    static = Path(app.outdir) / "_static"
+    mathjax = importlib.resources.files("sphinx-mathjax-offline") / "static" / "mathjax"
+    copy_asset(str(mathjax / "tex-svg-full.js"), str(static))
+    for name in "uPlot.iife.js", "uPlot.min.css":
+        copy_asset(str(importlib.resources.files("uplot") / "static" / name), str(static))
+
+
+def setup(app: Any) -> dict[str, bool]:
+    """Register the extension."""
+    os.environ["NETDYN_PROGRESS"] = "0"
+    app.connect("config-inited", _configure)
+    app.connect("builder-inited", _copy_scripts)
+    app.add_js_file("uPlot.iife.js")
+    app.add_css_file("uPlot.min.css")
+    app.add_js_file("explorer.js")
+    app.add_css_file("book.css")
+    return {"parallel_read_safe": True}

@@ -1,0 +1,130 @@
+// Draws the explorers of netdyn.pictures. Every number comes precomputed from Python.
+"use strict";
+
+function startExplorer(root) {
+  const data = JSON.parse(root.querySelector("script").textContent);
+  const inputs = [...root.querySelectorAll("input")];
+  const add = (parent, tag) => parent.appendChild(document.createElement(tag));
+  let view;
+
+  // uPlot supplies the axes. Curves have their own x values and gaps, so they are drawn here.
+  function drawCurves(plot, panel, index) {
+    const { ctx, bbox } = plot;
+    const px = devicePixelRatio;
+    ctx.save();
+    ctx.beginPath();
+    ctx.rect(bbox.left, bbox.top, bbox.width, bbox.height);
+    ctx.clip();
+    ctx.lineWidth = (panel.bare ? 0.8 : 2) * px;
+    for (const [, owner, style, colour, xs, ys] of view.curves) {
+      if (owner !== index) continue;
+      ctx.strokeStyle = ctx.fillStyle = colour;
+      ctx.setLineDash(style === "dashed" ? [6 * px, 4 * px] : []);
+      ctx.beginPath();
+      let joined = false;
+      data.arrays[xs].forEach((x, i) => {
+        const y = data.arrays[ys][i];
+        const gap = x === null || y === null || (panel.log_x && x <= 0) || (panel.log_y && y <= 0);
+        if (!gap) {
+          const at = [plot.valToPos(x, "x", true), plot.valToPos(y, "y", true)];
+          if (joined && style !== "points") ctx.lineTo(...at);
+          else ctx.moveTo(...at);
+          if (style === "points") ctx.arc(...at, 3 * px, 0, 2 * Math.PI);
+        }
+        joined = !gap;
+      });
+      if (style === "points") ctx.fill();
+      else ctx.stroke();
+    }
+    ctx.strokeStyle = ctx.fillStyle = "#555";
+    ctx.lineWidth = px;
+    ctx.setLineDash([2 * px, 3 * px]);
+    ctx.textAlign = "left";
+    ctx.textBaseline = "top";
+    for (const [name, x] of panel.bare ? [] : Object.entries(view.marks)) {
+      const at = plot.valToPos(x, "x", true);
+      ctx.beginPath();
+      ctx.moveTo(at, bbox.top);
+      ctx.lineTo(at, bbox.top + bbox.height);
+      ctx.stroke();
+      ctx.fillText(name, at + 3 * px, bbox.top + 2 * px);
+    }
+    ctx.restore();
+  }
+
+  function choose() {
+    let setting = 0;
+    inputs.forEach((input, i) => {
+      setting = setting * data.texts[i].length + input.valueAsNumber;
+      input.nextElementSibling.textContent = data.texts[i][input.valueAsNumber];
+      input.setAttribute("aria-valuetext", input.nextElementSibling.textContent);
+    });
+    view = data.views[setting];
+    root.querySelector(".explorer-readouts").textContent = view.text;
+  }
+
+  choose();
+  const redraws = data.panels.map((panel, index) => {
+    const box = add(root.querySelector(".explorer-panels"), "div");
+    box.setAttribute("role", "img");
+    box.setAttribute("aria-label", `${panel.ylabel} against ${panel.xlabel}`);
+    const scale = (log, range) => ({ time: false, distr: log ? 3 : 1, range: () => range });
+    const axis = (label, size, log) => ({
+      show: !panel.bare, label, size, labelSize: 22, labelFont: "13px sans-serif",
+      values: (_, ticks) => ticks.map((v) => (v === null ? "" : String(+v.toPrecision(6)))),
+      grid: { show: !log }, ticks: { size: 4 },
+    });
+    const size = () => ({ width: box.clientWidth || 300, height: 260 });
+    const plot = new uPlot({
+      ...size(),
+      legend: { show: false },
+      cursor: { show: false },
+      scales: { x: scale(panel.log_x, panel.xlim), y: scale(panel.log_y, panel.ylim) },
+      axes: [axis(panel.xlabel, 28, panel.log_x), axis(panel.ylabel, 44, panel.log_y)],
+      series: [{}, { paths: () => null, points: { show: false } }],
+      hooks: { draw: [(plot) => drawCurves(plot, panel, index)] },
+    }, [panel.xlim, panel.ylim], box);
+    new ResizeObserver(() => plot.setSize(size())).observe(box);
+    const legend = add(box, "div");
+    legend.className = "explorer-legend";
+    const label = () => {
+      legend.replaceChildren();
+      for (const [name, owner, style, colour] of view.curves) {
+        if (owner !== index || !name) continue;
+        const entry = add(legend, "span");
+        const sample = add(entry, "b");
+        sample.style.color = colour;
+        sample.textContent = { line: "━ ", dashed: "╍ ", points: "● " }[style];
+        // Text after an underscore is a subscript, as in k_ab.
+        name.split(/_([a-z]+)/).forEach((part, i) => {
+          add(entry, i % 2 ? "sub" : "span").textContent = part;
+        });
+      }
+    };
+    label();
+    return () => { label(); plot.redraw(false); };
+  });
+
+  const update = () => { choose(); redraws.forEach((redraw) => redraw()); };
+  root.addEventListener("input", update);
+
+  for (const button of root.querySelectorAll("button")) {
+    const input = inputs[button.dataset.slider];
+    let timer = null;
+    const stop = () => { clearInterval(timer); timer = null; button.textContent = "Play"; };
+    button.addEventListener("click", () => {
+      if (timer) return stop();
+      if (input.value === input.max) input.value = 0;
+      button.textContent = "Pause";
+      timer = setInterval(() => {
+        input.stepUp();
+        update();
+        if (input.value === input.max) stop();
+      }, 150);
+    });
+  }
+}
+
+document.addEventListener("DOMContentLoaded", () => {
+  document.querySelectorAll(".explorer").forEach(startExplorer);
+});

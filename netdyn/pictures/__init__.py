@@ -1,0 +1,24 @@
+"""The book's figures, computed prose and explorers."""
+
+from netdyn.pictures.explorer import Explorer
+from netdyn.pictures.figures import figure, predicted, shade_regimes, show, simulated
+from netdyn.pictures.palette import COLOURS, LABELS
+from netdyn.pictures.prose import say, table
+from netdyn.pictures.views import Curve, Panel, Slider, View
+
+__all__ = [
+    "COLOURS",
+    "LABELS",
+    "Curve",
+    "Explorer",
+    "Panel",
+    "Slider",
+    "View",
+    "figure",
+    "predicted",
+    "say",
+    "shade_regimes",
+    "show",
+    "simulated",
+    "table",
+]

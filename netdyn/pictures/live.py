@@ -1,0 +1,94 @@
+"""An explorer as ipywidgets, redrawn by the kernel."""
+
+import io
+from collections.abc import Callable, Sequence
+from html import escape
+from typing import Any
+
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.image import imsave
+
+from netdyn.pictures.views import Panel, Slider, View
+
+_STYLES: dict[str, Any] = {
+    "line": {},
+    "dashed": {"ls": "--"},
+    "points": {"ls": "", "marker": "o", "ms": 4},
+}
+
+
+def _plain(text: str) -> str:
+    return text.replace("$", r"\$")
+
+
+class _Canvas:
+    """Axes that are rendered once, so that a move of a slider draws only the curves."""
+
+    def __init__(self, panels: Sequence[Panel]) -> None:
+        figure = Figure(figsize=(7 + (len(panels) > 2) * 2, 3.3), layout="constrained")
+        self._canvas = FigureCanvasAgg(figure)
+        self._panels, self._axes = panels, figure.subplots(1, len(panels), squeeze=False)[0]
+        for panel, ax in zip(panels, self._axes, strict=True):
+            ax.set_xscale("log" if panel.log_x else "linear")
+            ax.set_yscale("log" if panel.log_y else "linear")
+            ax.set(xlabel=_plain(panel.xlabel), ylabel=_plain(panel.ylabel))
+            ax.set(xlim=panel.xlim, ylim=panel.ylim)
+            ax.axis("off" if panel.bare else "on")
+        self._canvas.draw()
+        self._background = self._canvas.copy_from_bbox(figure.bbox)
+
+    def png(self, view: View) -> bytes:
+        self._canvas.restore_region(self._background)
+        for index, (panel, ax) in enumerate(zip(self._panels, self._axes, strict=True)):
+            curves = [curve for curve in view.curves if curve.panel == index]
+            width = 0.7 if panel.bare else 1.5
+            drawn = [ax.plot(c.x, c.y, c=c.colour, lw=width, **_STYLES[c.style])[0] for c in curves]
+            if not panel.bare:
+                drawn.append(ax.legend(drawn, [_plain(c.label) for c in curves], fontsize=8))
+                for name, x in view.marks.items():
+                    drawn.append(ax.axvline(x, color="0.5", ls=":"))
+                    place = {"transform": ax.get_xaxis_transform(), "clip_on": True}
+                    drawn.append(ax.text(x, 0.94, f" {_plain(name)}", **place))
+            for artist in drawn:
+                ax.draw_artist(artist)
+                artist.remove()
+        file = io.BytesIO()
+        imsave(file, self._canvas.buffer_rgba(), format="png", pil_kwargs={"compress_level": 1})
+        return file.getvalue()
+
+
+def widget(
+    view: Callable[[Sequence[int]], View],
+    sliders: Sequence[Slider],
+    panels: Sequence[Panel],
+    caption: str,
+) -> Any:
+    """Return the box of controls and picture."""
+    import ipywidgets
+
+    canvas = _Canvas(panels)
+    image, readouts = ipywidgets.Image(layout={"max_width": "700px"}), ipywidgets.HTML()
+    controls: list[Any] = []
+    rows = []
+
+    def redraw(change: Any = None) -> None:
+        current = view([control.index for control in controls])
+        image.value, readouts.value = canvas.png(current), escape(current.text)
+
+    for slider in sliders:
+        control = ipywidgets.SelectionSlider(
+            options=slider.texts,
+            value=slider.texts[slider.index],
+            description=slider.label,
+            style={"description_width": "initial"},
+        )
+        control.observe(redraw, "index")
+        controls.append(control)
+        rows.append(control)
+        if slider.play:
+            play = ipywidgets.Play(value=slider.index, max=len(slider.values) - 1, interval=200)
+            ipywidgets.link((play, "value"), (control, "index"))
+            rows.append(play)
+    redraw()
+    return ipywidgets.VBox([image, *rows, readouts, ipywidgets.HTML(escape(caption))])

@@ -1,0 +1,23 @@
+"""Computed text. As Markdown output it reads the same in the book and in JupyterLab."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+
+def display(bundle: dict[str, Any], **options: Any) -> None:
+    """Show a MIME bundle in the running notebook."""
+    from IPython import display
+
+    display.display(bundle, raw=True, **options)
+
+
+def say(markdown: str) -> None:
+    """Show Markdown, so that the numbers in a paragraph can come from a cell."""
+    display({"text/markdown": markdown, "text/plain": markdown})
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    """Show a table whose cells are Markdown."""
+    lines = [header, ["---"] * len(header), *rows]
+    cells = ([str(cell).replace("|", r"\|") for cell in line] for line in lines)
+    say("\n".join(f"| {' | '.join(line)} |" for line in cells))

@@ -1,0 +1,93 @@
+"""The parts from which an explorer is declared. All their text is plain text."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from netdyn import checks
+from netdyn.pictures.palette import COLOURS, CYCLE
+
+
+@dataclass
+class Slider:
+    """A choice among ``values``, beginning at ``start``. With ``play`` it gets a play button."""
+
+    label: str
+    values: Any
+    start: float
+    play: bool = False
+
+    def __post_init__(self) -> None:
+        self.values = np.asarray(self.values).tolist()
+        if not np.isclose(self.values, self.start).any():
+            raise ValueError(
+                f"start={self.start} is not among the values of slider {self.label!r}, "
+                f"{checks.brief(self.values)}; choose one of them."
+            )
+
+    @property
+    def index(self) -> int:
+        """The place of ``start`` among the values."""
+        return int(np.argmax(np.isclose(self.values, self.start)))
+
+    @property
+    def texts(self) -> list[str]:
+        """The values as the reader sees them."""
+        return [f"{round(value, 10) + 0:.4g}".replace("inf", "∞") for value in self.values]
+
+
+@dataclass
+class Panel:
+    """One pair of axes. Limits that are not given span all settings, so they never move.
+
+    A ``bare`` panel has no axes or legend, for drawings.
+    """
+
+    xlabel: str
+    ylabel: str
+    log_x: bool = False
+    log_y: bool = False
+    xlim: Sequence[float] | None = None
+    ylim: Sequence[float] | None = None
+    bare: bool = False
+
+
+@dataclass
+class Curve:
+    """Points to draw as a ``"line"``, ``"dashed"`` or as ``"points"``. NaN breaks a line."""
+
+    label: str
+    x: Any
+    y: Any
+    panel: int = 0
+    style: str = "line"
+    colour: str | None = None
+
+    def __post_init__(self) -> None:
+        checks.choice("style", self.style, ("line", "dashed", "points"))
+        self.x, self.y = np.asarray(self.x, float), np.asarray(self.y, float)
+        if self.x.ndim != 1 or self.x.shape != self.y.shape:
+            raise ValueError(
+                f"Curve {self.label!r} has x of shape {self.x.shape} and y of shape "
+                f"{self.y.shape}; give two flat arrays of one length."
+            )
+
+
+@dataclass
+class View:
+    """What an explorer shows at one setting: curves, vertical marks and read-outs."""
+
+    curves: Sequence[Curve]
+    marks: Mapping[str, float] = field(default_factory=dict)
+    readouts: Mapping[str, str] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        for index, curve in enumerate(self.curves):
+            curve.colour = curve.colour or COLOURS.get(curve.label, CYCLE[index % len(CYCLE)])
+
+    @property
+    def text(self) -> str:
+        """The read-outs as one line."""
+        return " · ".join(f"{name} = {value}" for name, value in self.readouts.items())
