@@ -46,11 +46,18 @@ def _copy_scripts(app: Any) -> None:
         copy_asset(str(importlib.resources.files("uplot") / "static" / name), str(static))
 
 
+def _drop_thebe(app: Any, page: str, template: str, context: dict[str, Any], tree: Any) -> None:
+    """Jupyter Book adds scripts for Thebe to every page, which the book does not use."""
+    scripts = context["script_files"]
+    scripts[:] = [s for s in scripts if "thebe" not in f"{s.filename}{s.attributes}".lower()]
+
+
 def setup(app: Any) -> dict[str, bool]:
     """Register the extension."""
     os.environ["NETDYN_PROGRESS"] = "0"
     app.connect("config-inited", _configure)
     app.connect("builder-inited", _copy_scripts)
+    app.connect("html-page-context", _drop_thebe, priority=900)
     app.add_js_file("uPlot.iife.js")
     app.add_css_file("uPlot.min.css")
     app.add_js_file("explorer.js")

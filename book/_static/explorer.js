@@ -63,6 +63,9 @@ function startExplorer(root) {
     root.querySelector(".explorer-readouts").textContent = view.text;
   }
 
+  // The numbers behind the picture, for tests and for curious readers.
+  root.drawnValues = () => view.curves.map((curve) => data.arrays[curve[5]]);
+
   choose();
   const redraws = data.panels.map((panel, index) => {
     const box = add(root.querySelector(".explorer-panels"), "div");

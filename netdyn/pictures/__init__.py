@@ -2,6 +2,7 @@
 
 from netdyn.pictures.explorer import Explorer
 from netdyn.pictures.figures import figure, predicted, shade_regimes, show, simulated
+from netdyn.pictures.lab import experiment, laboratory
 from netdyn.pictures.palette import COLOURS, LABELS
 from netdyn.pictures.prose import say, table
 from netdyn.pictures.views import Curve, Panel, Slider, View
@@ -14,7 +15,9 @@ __all__ = [
     "Panel",
     "Slider",
     "View",
+    "experiment",
     "figure",
+    "laboratory",
     "predicted",
     "say",
     "shade_regimes",

@@ -1,0 +1,64 @@
+"""The laboratory notebook in a real JupyterLab on loopback."""
+
+import json
+import os
+import secrets
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import nbformat
+import pytest
+from playwright.sync_api import expect
+
+PATIENCE = 120_000  # Milliseconds.
+
+
+@pytest.fixture
+def lab(browser, tmp_path):
+    notebook = nbformat.read(Path(__file__).parents[1] / "book" / "laboratory.ipynb", 4)
+    for cell in notebook.cells:
+        if cell.cell_type == "code":
+            cell.outputs = []
+    nbformat.write(notebook, tmp_path / "laboratory.ipynb")
+    token = secrets.token_hex()
+    folders = "JUPYTER_RUNTIME_DIR", "JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR"
+    environment = os.environ | dict.fromkeys(folders, str(tmp_path))
+    environment |= {"JUPYTER_TOKEN": token, "NETDYN_PROGRESS": "1"}
+    command = [sys.executable, "-m", "jupyterlab", "--no-browser", "--allow-root", "--ip=127.0.0.1"]
+    command += ["--expose-app-in-browser", "--LabApp.extension_manager=readonly"]
+    command += ["--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate"]
+    server = subprocess.Popen(command, cwd=tmp_path, env=environment)
+    page = browser.new_page(viewport={"width": 1200, "height": 3000})
+    page.set_default_timeout(PATIENCE)
+    try:
+        while not list(tmp_path.glob("jpserver-*-open.html")):
+            assert server.poll() is None
+            time.sleep(0.2)
+        time.sleep(1)
+        address = json.loads(next(tmp_path.glob("jpserver-*.json")).read_text())["url"]
+        page.goto(f"{address}lab/tree/laboratory.ipynb?token={token}")
+        page.wait_for_function(
+            "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status"
+            " === 'idle'"
+        )
+        page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
+        yield page
+    finally:
+        page.close()
+        server.terminate()
+        server.wait()
+
+
+def test_sliders_and_the_button_work_from_the_kernel(lab):
+    picture = lab.locator("img.widget-image")
+    before = picture.get_attribute("src")
+    lab.locator(".noUi-handle").last.press("ArrowRight")
+    expect(picture).not_to_have_attribute("src", before, timeout=PATIENCE)
+
+    lab.locator(".noUi-handle").first.press("ArrowLeft")
+    lab.get_by_role("button", name="Simulate").click()
+    expect(lab.get_by_text("(lines) for N = 500,")).to_be_visible(timeout=PATIENCE)
+    expect(lab.locator(".widget-output .progress-bar")).to_be_visible()
+    assert lab.locator("mjx-container").count()

@@ -1,0 +1,72 @@
+"""Packaging: the Binder environment, the launch address, and the README's example."""
+
+import ast
+import os
+import re
+import runpy
+import subprocess
+import sys
+import tomllib
+import zipfile
+from importlib.metadata import packages_distributions
+from pathlib import Path
+
+import nbformat
+import pytest
+import yaml
+from packaging.requirements import Requirement
+from packaging.specifiers import SpecifierSet
+
+ROOT = Path(__file__).parents[1]
+
+
+def test_environment_installs_what_the_chapters_import():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    python, _, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    assert python.removeprefix("python=") in SpecifierSet(project["requires-python"])
+    (line,) = pip["pip"]
+    pending = [line.replace("-e .", "netdyn"), *project["dependencies"]]
+    installed = set()
+    while pending:
+        requirement = Requirement(pending.pop())
+        installed |= {requirement.name, *requirement.extras}
+        if requirement.name == "netdyn":
+            pending += [r for e in requirement.extras for r in project["optional-dependencies"][e]]
+    modules = {"netdyn", *sys.stdlib_module_names}
+    modules |= {module for module, of in packages_distributions().items() if installed & set(of)}
+    for path in ROOT.glob("book/*.ipynb"):
+        code = [cell.source for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
+        for node in ast.walk(ast.parse("\n".join(code))):
+            if isinstance(node, ast.Import | ast.ImportFrom):
+                name = getattr(node, "module", node.names[0].name)
+                assert name.split(".")[0] in modules, path.name
+
+
+@pytest.mark.parametrize(
+    ("remote", "url"),
+    [
+        ("git@github.com:owner/book.git", "https://github.com/owner/book"),
+        ("https://user:secret@github.com/owner/book", "https://github.com/owner/book"),
+        ("../elsewhere", None),
+    ],
+)
+def test_launch_buttons_follow_the_remote(remote, url, tmp_path, monkeypatch):
+    monkeypatch.delenv("NETDYN_REPOSITORY", raising=False)
+    subprocess.run(["git", "init", "-q", tmp_path], check=True)
+    subprocess.run(["git", "-C", tmp_path, "remote", "add", "origin", remote], check=True)
+    assert runpy.run_path(ROOT / "book/_ext/netdyn_book.py")["repository_url"](tmp_path) == url
+
+
+def test_readme_example_runs_from_a_wheel_with_nowhere_to_cache(tmp_path):
+    build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path]
+    subprocess.run(build, cwd=ROOT, check=True)
+    zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(tmp_path)
+    # A file in place of each cache folder stops even root from writing there.
+    blocked = tmp_path / "netdyn/simulation/engine/__pycache__"
+    blocked.touch()
+    folders = dict.fromkeys(["HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"], str(blocked))
+    example = re.search(r"```python\n(.*?)```", (ROOT / "README.md").read_text(), re.S)[1]
+    command = [sys.executable, "-c", f"{example}print(netdyn.__file__)"]
+    printed = subprocess.check_output(command, cwd=tmp_path, env=os.environ | folders, text=True)
+    assert str(tmp_path) in printed
+    assert not list(tmp_path.rglob("*.nbi"))
