@@ -1,0 +1,95 @@
+"""Linear stability of the final state, in the mean field for large N."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from netdyn.model import Model, require
+from netdyn.theory.regimes import fixed_point
+
+_Array = NDArray[np.float64]
+
+
+@dataclass(frozen=True, eq=False)
+class Stability:
+    """How a small departure phi from the final (k_aa, k_ab, k_bb) decays: dphi/dt = -M phi.
+
+    Matrices and eigenvalues are rates, per time step.
+
+    Attributes
+    ----------
+    matrix : numpy.ndarray of shape (3, 3)
+        M, the sum of ``m0`` and ``m1``.
+    m0 : numpy.ndarray of shape (3, 3)
+        The part that comes from changes of f and h, which is of order sigma.
+    m1 : numpy.ndarray of shape (3, 3)
+        The part at fixed f and h, which is of order one.
+    left, right : numpy.ndarray of shape (3,)
+        The zero mode of ``m0``, each with a middle entry of 1.
+    eigenvalues : numpy.ndarray of shape (3,)
+        The eigenvalues of M, ascending.
+    relaxation_times : numpy.ndarray of shape (3,)
+        Their inverses, in time steps. The first is the paper's tau.
+    perturbative_eigenvalue : float
+        The estimate of the lowest eigenvalue for large sigma: left @ m1 @ right / (left @ right).
+    """
+
+    matrix: _Array
+    m0: _Array
+    m1: _Array
+    left: _Array
+    right: _Array
+    eigenvalues: _Array
+    relaxation_times: _Array
+    perturbative_eigenvalue: float
+
+
+def _eigenvalues(pushes: _Array, sums: _Array, slopes: _Array, m1: _Array) -> _Array:
+    """Return the eigenvalues of pushes @ diag(slopes) @ sums + m1, whose slopes may be infinite."""
+    # Given M itself, a solver loses the slow eigenvalue among entries of order sigma. In this
+    # bordered matrix the slopes appear only as inverses, and its inverse holds that of M.
+    bordered = np.block([[m1, pushes], [sums, -np.diag(1 / slopes)]])
+    times = np.sort(np.linalg.eigvals(np.linalg.inv(bordered)[:3, :3]).real)[::-1]
+    finite = 3 - np.isinf(slopes).sum()
+    return np.concatenate([1 / times[:finite], np.full(3 - finite, math.inf)])
+
+
+def stability(model: Model) -> Stability:
+    """Linearize the mean field for large N around :func:`fixed_point`.
+
+    Parameters
+    ----------
+    model : Model
+        Two groups with the paper's rule, and preferred degrees that are finite and above 0.
+
+    Returns
+    -------
+    Stability
+        For ``sigma=inf`` it holds the limits: the entries of M that grow with sigma and the two
+        fast eigenvalues are ``inf``, and the slow eigenvalue is the perturbative one.
+    """
+    require(model, "stability", pair=True, uniform=True, fermi=True)
+    state = fixed_point(model)
+    weight = np.array([1 + model.delta, 1 - model.delta])
+    k, c = np.array([state.k_a, state.k_b]), np.array([state.f, state.h])
+    # (k_a, k_b) = sums @ (k_aa, k_ab, k_bb)
+    sums = np.array([[1, 1 / weight[0], 0], [0, 1 / weight[1], 1]])
+    # Group g's cutting removes (1 - c[g]) * shares[:, g] from the three degrees.
+    ends = np.array([[2, 0], [1, 1], [0, 2]])
+    shares = ends * np.array([[state.k_aa], [state.k_ab], [state.k_bb]]) / k
+    # The derivatives of the three rates with respect to f and h. The corners are the paper's X, Z.
+    pushes = np.array([[weight[0], 0], [weight.prod() / 2] * 2, [0, weight[1]]]) + shares
+    slopes = np.array([group.sigma for group in model.groups]) * c * (1 - c) / k
+
+    m0 = np.zeros((3, 3))
+    for push, row, slope in zip(pushes.T, sums, slopes, strict=True):
+        block = np.outer(push, row)
+        m0[block > 0] += slope * block[block > 0]
+    m1 = np.diag(ends @ ((1 - c) / k)) - shares * (1 - c) / k @ sums
+    left = np.array([-pushes[1, 0] / pushes[0, 0], 1, -pushes[1, 1] / pushes[2, 1]])
+    right = np.array([-sums[0, 1], 1, -sums[1, 1]])
+    eigenvalues = _eigenvalues(pushes, sums, slopes, m1)
+    perturbative = float(left @ m1 @ right / (left @ right))
+    return Stability(m0 + m1, m0, m1, left, right, eigenvalues, 1 / eigenvalues, perturbative)
