@@ -21,9 +21,8 @@ _FORMAT = 1
 
 def _differences(stored: Any, wanted: Any, name: str) -> Iterator[str]:
     """Yield each place where two JSON values differ, in words."""
-    if stored == wanted:
-        return
     if isinstance(stored, dict) and isinstance(wanted, dict):
+        # Order counts, which == overlooks: it decides how a grid's points are numbered.
         if list(stored) != list(wanted):
             yield f"{name or 'the job'} has {list(stored)} there and {list(wanted)} here"
         for key in stored:
@@ -32,7 +31,7 @@ def _differences(stored: Any, wanted: Any, name: str) -> Iterator[str]:
     elif name.endswith("groups") and len(stored) == len(wanted):
         for old, new in zip(stored, wanted, strict=True):
             yield from _differences(old, new, f"{name}[{old['name']!r}]")
-    else:
+    elif stored != wanted:
         yield f"{name} is {checks.brief(stored)} there and {checks.brief(wanted)} here"
 
 

@@ -1,0 +1,119 @@
+"""Results survive a file, and can be made again from it."""
+
+import errno
+import os
+from pathlib import Path
+
+import numpy as np
+import pytest
+import xarray as xr
+
+import netdyn
+
+MODEL = netdyn.two_populations(n=30, kappa_a=8, kappa_b=3, sigma=np.inf)
+TINY = netdyn.two_populations(n=4, kappa_a=2, kappa_b=1, sigma=3)
+CUSTOM = netdyn.two_populations(30, 0, 8, 3, rule=lambda k, kappa: kappa / (kappa + k))
+THREE = netdyn.Model(
+    [
+        netdyn.Group(name, size=4, kappa=kappa, sigma=5)
+        for name, kappa in {"é": 1, "y": [1, 2, 3, 4], "z": np.inf}.items()
+    ]
+)
+RUN = {"realizations": 3, "seed": 2**127 + 1}
+
+
+def from_a_start():
+    network = netdyn.Network(MODEL, seed=1)
+    network.advance(3)
+    return netdyn.simulate(MODEL, 4, start=network, **RUN)
+
+
+KINDS = {
+    "simulate": lambda: netdyn.simulate(MODEL, 5, **RUN),
+    "no seed": lambda: netdyn.simulate(MODEL, times=[0.5, 2]),
+    "degrees": lambda: netdyn.simulate(MODEL, 5, degree_times=[2, 5], **RUN),
+    "start": from_a_start,
+    "three groups": lambda: netdyn.simulate(THREE, 5, **RUN),
+    "custom rule": lambda: netdyn.simulate(CUSTOM, 5, **RUN),
+    "summary": lambda: netdyn.summarize(netdyn.simulate(MODEL, 5, **RUN)),
+    "sweep": lambda: netdyn.sweep(MODEL, {"n": [10, 21], "sigma": [2, np.inf]}, 5, **RUN),
+    "custom sweep": lambda: netdyn.sweep(CUSTOM, {"kappa_b": [1, 2], "n": [20, 40]}, 5, **RUN),
+    "sis": lambda: netdyn.sis(
+        MODEL, 5, transmission=0.2, recovery=0.1, kappa_factor=lambda i: 1 - i, **RUN
+    ),
+    "mean_field": lambda: netdyn.mean_field(MODEL, 5, form="finite"),
+    "degree_resolved": lambda: netdyn.degree_resolved(MODEL, 3),
+    "drift": lambda: netdyn.drift(netdyn.two_populations(), times=[20, 40]),
+    "master_equation": lambda: netdyn.master_equation(TINY, 3),
+    "reduced_master_equation": lambda: netdyn.reduced_master_equation(TINY, 3),
+}
+
+
+@pytest.fixture
+def saved(tmp_path):
+    netdyn.save(KINDS["simulate"](), tmp_path / "runs.nc")
+    return tmp_path / "runs.nc"
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_round_trip_and_replay(tmp_path, kind):
+    result, path = KINDS[kind](), tmp_path / "result.nc"
+    netdyn.save(result, path)
+    loaded = netdyn.load(path)
+    xr.testing.assert_identical(loaded, result)
+    xr.testing.assert_equal(xr.load_dataset(path), result)
+    xr.testing.assert_identical(netdyn.replay(loaded), result)
+
+
+def test_format_1_still_opens_and_replays():
+    stored = netdyn.load(Path(__file__).parent / "data" / "format-1.nc")
+    assert stored.attrs["seed"] == RUN["seed"]
+    assert netdyn.Model.from_json(stored.attrs["model"]).to_json() == MODEL.to_json()
+    xr.testing.assert_allclose(netdyn.replay(stored), stored, rtol=1e-12)
+
+
+def test_replay_warns_of_another_random_stream(saved):
+    with pytest.warns(UserWarning, match="random stream"):
+        netdyn.replay(netdyn.load(saved).assign_attrs(stream=0))
+
+
+def test_replay_calls_only_time_series(saved):
+    with pytest.raises(ValueError, match="method"):
+        netdyn.replay(netdyn.load(saved).assign_attrs(method="save"))
+
+
+@pytest.mark.parametrize("share", [0, 0.1, 0.5, 0.99])
+def test_a_truncated_file(saved, share):
+    content = saved.read_bytes()
+    saved.write_bytes(content[: int(share * len(content))])
+    with pytest.raises(ValueError, match="cut short"):
+        netdyn.load(saved)
+
+
+@pytest.mark.parametrize(
+    ("engine", "attrs", "message"),
+    [
+        ("h5netcdf", {}, "not written by netdyn"),
+        ("scipy", {}, "not from netdyn"),
+        ("h5netcdf", {"netdyn_format": 2}, "format 2.*upgrade"),
+    ],
+)
+def test_a_foreign_or_newer_file(tmp_path, engine, attrs, message):
+    path = tmp_path / "other.nc"
+    xr.Dataset({"x": ("time", [1.0])}, attrs=attrs).to_netcdf(path, engine=engine)
+    content = path.read_bytes()
+    with pytest.raises(ValueError, match=message):
+        netdyn.load(path)
+    assert path.read_bytes() == content
+
+
+def test_a_failed_write_keeps_the_old_file(saved, monkeypatch):
+    def full(descriptor):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    content = saved.read_bytes()
+    monkeypatch.setattr(os, "fsync", full)
+    with pytest.raises(OSError, match=r"runs\.nc.*No space"):
+        netdyn.save(KINDS["summary"](), saved)
+    assert saved.read_bytes() == content
+    assert list(saved.parent.iterdir()) == [saved]
