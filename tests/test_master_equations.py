@@ -4,6 +4,8 @@ import json
 
 import numpy as np
 import pytest
+import reference
+import sympy
 from numpy.testing import assert_allclose
 from scipy.stats import chi2
 
@@ -114,3 +116,40 @@ def test_attributes_repeat_the_call(solve):
 def test_bad_input(solve, model, options, message):
     with pytest.raises((ValueError, TypeError), match=message):
         solve(model, **{"t_max": 1} | options)
+
+
+@pytest.mark.parametrize("name", ["paper", "step", "control", "three"])
+def test_exact_distribution_matches_plain_enumeration(name):
+    model = MODELS[name]
+    found = master_equation(model, times=[5 / model.n]).distribution.values[0]
+    expected = np.zeros_like(found)
+    for counts, p in reference.exact_link_counts(model, 5, model.creation).items():
+        expected[counts] = p
+    assert_allclose(found, expected, atol=1e-14)
+
+
+def test_misprints_in_the_rates_of_section_3_2():
+    n_a, n_b, alpha, chi, beta, f, h = sympy.symbols("n_a n_b alpha chi beta f h", positive=True)
+    n = n_a + n_b
+    k_ab, k_a, k_b = 2 * chi / n, (2 * alpha + chi) / n_a, (2 * beta + chi) / n_b
+    groups = [(n_a, n_b, 2 * alpha / n_a, k_a, f), (n_b, n_a, 2 * beta / n_b, k_b, h)]
+    within = sum(
+        size / n * (c * (size - 1 - inner) / n + (1 - c) * inner / k)
+        for size, _, inner, k, c in groups
+    )
+
+    def cross_rates(across):
+        up = sum(size / n * c * (other - across(size)) / n for size, other, _, _, c in groups)
+        down = sum(size / n * (1 - c) * across(size) / k for size, _, _, k, c in groups)
+        return up, down
+
+    delta = (n_a - n_b) / n
+    ode = ((1 - delta**2) / 2 - k_ab / n) * (f + h) - k_ab * ((1 - f) / k_a + (1 - h) / k_b)
+    up, down = cross_rates(lambda size: chi / size)
+    assert sympy.cancel(2 * (up - down) - ode) == 0
+    printed_up, printed_down = cross_rates(lambda _: k_ab)
+    error = 2 * (printed_up - printed_down) - ode
+    assert sympy.cancel(error.subs(n_b, n_a)) == 0
+    assert sympy.cancel(error.subs(n_b, 2 * n_a)) != 0
+    stay = (n_a * f * (1 + k_a) + n_b * h * (1 + k_b)) / n**2
+    assert sympy.cancel(within + up + down + stay) == 1
