@@ -29,6 +29,7 @@ lab: .venv/book.installed
 
 bench: .venv/bench.installed
 	$(BIN)/python -m benchmarks
+	$(MAKE) outputs CHAPTERS=book/engine.ipynb
 
 .venv/%.installed: pyproject.toml
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv

@@ -101,7 +101,7 @@ def test_sliders_show_what_the_package_computes(name, number, imports, cell, sit
         )
         assert box.locator("output").nth(i).text_content() == slider.texts[indices[i]]
     view = explorer.view(indices)
-    assert box.locator(".explorer-readouts").text_content() == view.text
+    assert box.locator(".explorer-readouts").text_content() == view.text.replace("_", "")
     drawn = box.evaluate("root => root.drawnValues()")
     for values, curve in zip(drawn, view.curves, strict=True):
         expected = np.where(np.isfinite(curve.y), curve.y, np.nan)

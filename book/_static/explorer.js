@@ -6,6 +6,16 @@ function startExplorer(root) {
   const inputs = [...root.querySelectorAll("input")];
   const add = (parent, tag) => parent.appendChild(document.createElement(tag));
   let view;
+  // Text after an underscore is a subscript, as in k_ab.
+  const write = (element, text) => {
+    element.replaceChildren();
+    text.split(/_([a-z]+)/).forEach((part, i) => {
+      add(element, i % 2 ? "sub" : "span").textContent = part;
+    });
+  };
+  for (const element of root.querySelectorAll("label > span, .explorer-caption")) {
+    write(element, element.textContent);
+  }
 
   // uPlot supplies the axes. Curves have their own x values and gaps, so they are drawn here.
   function drawCurves(plot, panel, index) {
@@ -60,7 +70,7 @@ function startExplorer(root) {
       input.setAttribute("aria-valuetext", input.nextElementSibling.textContent);
     });
     view = data.views[setting];
-    root.querySelector(".explorer-readouts").textContent = view.text;
+    write(root.querySelector(".explorer-readouts"), view.text);
   }
 
   // The numbers behind the picture, for tests and for curious readers.
@@ -75,6 +85,7 @@ function startExplorer(root) {
     const axis = (label, size, log) => ({
       show: !panel.bare, label, size, labelSize: 22, labelFont: "13px sans-serif",
       values: (_, ticks) => ticks.map((v) => (v === null ? "" : String(+v.toPrecision(6)))),
+      ...(log && { filter: (_, ticks) => ticks.map((v) => (/^1\.00e/.test(v.toExponential(2)) ? v : null)) }),
       grid: { show: !log }, ticks: { size: 4 },
     });
     const size = () => ({ width: box.clientWidth || 300, height: 260 });
@@ -98,10 +109,7 @@ function startExplorer(root) {
         const sample = add(entry, "b");
         sample.style.color = colour;
         sample.textContent = { line: "━ ", dashed: "╍ ", points: "● " }[style];
-        // Text after an underscore is a subscript, as in k_ab.
-        name.split(/_([a-z]+)/).forEach((part, i) => {
-          add(entry, i % 2 ? "sub" : "span").textContent = part;
-        });
+        write(add(entry, "span"), name);
       }
     };
     label();

@@ -11,7 +11,7 @@ from netdyn.model import Group, Model
 from netdyn.simulation.engine import dense, kernel, sparse
 from netdyn.simulation.engine.layouts import Rows
 
-# Up to here bit rows are the faster layout at any density, and take under 50 MB.
+# Up to here bit rows are no slower than lists at any density, and take under 50 MB.
 _ALWAYS_DENSE = 2**14
 
 
@@ -20,12 +20,12 @@ class _Kinds:
 
     def __init__(self, group: Group, table: rules.TabulatedRule | None) -> None:
         self.rule, self.table = group.rule, table
-        pairs = np.unique(group.kappa + np.zeros(1), return_inverse=True)
+        kappas = np.unique(group.kappa + np.zeros(1), return_inverse=True)
         sigmas = np.unique(group.sigma + np.zeros(1), return_inverse=True)
         codes, self.of_node, counts = np.unique(
-            pairs[1] * sigmas[0].size + sigmas[1], return_inverse=True, return_counts=True
+            kappas[1] * sigmas[0].size + sigmas[1], return_inverse=True, return_counts=True
         )
-        self.kappa = pairs[0][codes // sigmas[0].size]
+        self.kappa = kappas[0][codes // sigmas[0].size]
         self.sigma = sigmas[0][codes % sigmas[0].size]
         self.counts = counts if group.disordered else np.array([group.size])
 

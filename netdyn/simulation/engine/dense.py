@@ -54,7 +54,7 @@ class Dense(NamedTuple):
 
 
 def _shape(n: int) -> tuple[int, tuple[int, ...]]:
-    words = -(-n // 64)
+    words = max(-(-n // 64), LANES)
     lanes = [-(-words // LANES) * LANES]
     while lanes[0] > LANES:
         lanes.insert(0, -(-lanes[0] // LANES**2) * LANES)
@@ -86,18 +86,33 @@ def _first_lane(rows: Dense, level: int, i: int) -> int:
 
 
 @inline
+def _first_word(rows: Dense, i: int) -> int:
+    return i * (rows.words if len(rows.counts) > 1 else LANES)
+
+
+@inline
+def _descend(rows: Dense, level: int, i: int, flip: int, index: int, rank: int) -> tuple[int, int]:
+    """Go one level down from vector ``index``: return the entry below, and the rank within it."""
+    counts, span = rows.counts[level], 1 << _shift(rows, level)
+    start = _first_lane(rows, level, i) + index * LANES
+    lane = lanes_at_most(counts, start, span, flip, rank) - 1
+    passed = (counts[u(start + lane)] ^ flip) + ((lane * span + 1) & flip)
+    return index * LANES + lane, rank - passed
+
+
+@inline
+def _node_at(rows: Dense, i: int, flip: int, word: int, rank: int) -> int:
+    place = word * 64 + nth_one(rows.bits[u(_first_word(rows, i) + word)] ^ flip, rank)
+    return place + (place >= i)
+
+
+@inline
 def select(rows: Dense, nodes: Any, i: int, create: bool, rank: int, draw: int) -> int:
     """Return the non-neighbour (if ``create``) or neighbour of ``i`` that has this rank."""
-    flip = -np.int64(create)
-    index = 0
+    flip, index = -np.int64(create), 0
     for level in range(len(rows.counts)):
-        counts, span = rows.counts[level], 1 << _shift(rows, level)
-        start = _first_lane(rows, level, i) + index * LANES
-        lane = lanes_at_most(counts, start, span, flip, rank) - 1
-        rank -= (counts[u(start + lane)] ^ flip) + ((lane * span + 1) & flip)
-        index = index * LANES + lane
-    place = index * 64 + nth_one(rows.bits[u(i * rows.words + index)] ^ flip, rank)
-    return place + (place >= i)
+        index, rank = _descend(rows, level, i, flip, index, rank)
+    return _node_at(rows, i, flip, index, rank)
 
 
 @inline
@@ -110,7 +125,7 @@ def reserve(rows: Dense, nodes: Any, i: int) -> bool:
 def toggle(rows: Dense, nodes: Any, i: int, j: int, sign: int) -> None:
     """Put ``j`` in the row of ``i`` (``sign`` 1) or take it out (-1)."""
     place = j - (j > i)
-    rows.bits[u(i * rows.words + (place >> 6))] ^= 1 << (place & 63)
+    rows.bits[u(_first_word(rows, i) + (place >> 6))] ^= 1 << (place & 63)
     for level in range(len(rows.counts)):
         lane = place >> _shift(rows, level)
         start = _first_lane(rows, level, i) + (lane & -LANES if level else 0)
@@ -123,10 +138,35 @@ def fetch_actors(rows: Dense, nodes: Any, block: Any, count: int) -> None:
 
 
 @inline
-def fetch_partners(rows: Dense, nodes: Any, block: Any, count: int) -> None:
-    """Start loading the partners' words, unless the rows are small enough to be cached."""
+def _descend_all(rows: Dense, level: int, block: Any, count: int) -> None:
+    for b in range(count):
+        if block.sign[b]:
+            i, flip = np.int64(block.actor[b]), -np.int64(block.sign[b]) >> 1
+            index = np.int64(block.partner[b]) if level else 0
+            index, block.rank[b] = _descend(rows, level, i, flip, index, block.rank[b])
+            block.partner[b] = index
+            if level + 1 < len(rows.counts):
+                prefetch(rows.counts[level + 1], _first_lane(rows, level + 1, i) + index * LANES)
+            elif level:
+                prefetch(rows.bits, _first_word(rows, i) + index)
+
+
+@inline
+def select_all(rows: Dense, nodes: Any, block: Any, count: int) -> None:
+    """Select for a whole block, a level at a time, while the next level is loading.
+
+    The levels are spelled out so that each loop is compiled for its own.
+    """
+    _descend_all(rows, 0, block, count)
     if len(rows.counts) > 1:
-        for b in range(count):
-            i, j = np.int64(block.actor[u(b)]), np.int64(block.partner[u(b)])
-            prefetch(rows.bits, j * rows.words + (i >> 6))
-            prefetch(rows.counts[-1], j * rows.lanes[-1] + (i >> 6))
+        _descend_all(rows, 1, block, count)
+    if len(rows.counts) > 2:
+        _descend_all(rows, 2, block, count)
+    for b in range(count):
+        if block.sign[b]:
+            i, flip = np.int64(block.actor[b]), -np.int64(block.sign[b]) >> 1
+            j = _node_at(rows, i, flip, np.int64(block.partner[b]), block.rank[b])
+            block.partner[b] = j
+            if len(rows.counts) > 1:
+                prefetch(rows.bits, _first_word(rows, j) + (i >> 6))
+                prefetch(rows.counts[-1], j * rows.lanes[-1] + (i >> 6))

@@ -1,7 +1,9 @@
 """The update rule, and the loop that runs it.
 
-Updates run in blocks. First every actor of a block chooses its move, and as these choices only
-read, the processor overlaps them. Then the moves are made in order, and an actor whose links
+Updates run in blocks. First every actor of a block chooses its move, in short loops that only
+read the network, which the processor can overlap or run in vectors.
+
+Then the moves are made in order, and an actor whose links
 have changed meanwhile chooses again with the same draws. A choice depends on the actor's own
 links alone, so the outcome is exactly that of one update after another, whatever the block size.
 """
@@ -15,7 +17,7 @@ from numpy.typing import NDArray
 from netdyn.simulation.engine import layouts
 from netdyn.simulation.engine.compiling import cached, inline
 from netdyn.simulation.engine.layouts import Rows
-from netdyn.simulation.engine.primitives import multiply_high, random_word, u
+from netdyn.simulation.engine.primitives import STRIDE, random_word, scaled, u
 
 # A probability is stored as a whole number out of this.
 CERTAIN = 2**32
@@ -32,33 +34,36 @@ class State(NamedTuple):
     links: NDArray[np.int64]  # [g, h] + [h, g] is the number of link ends from group g to h.
     group_ends: NDArray[np.int64]  # One past each group's last node.
     tries: int  # N under the control rule, else 0.
+    block_size: int  # At most LONGEST_BLOCK.
     stream: NDArray[np.uint64]  # The two words that name the random stream.
     clock: NDArray[np.int64]  # One number: the updates made so far.
 
 
-class Block(NamedTuple):
-    """Scratch space for one block of updates: three draws and the move that follows from them."""
-
-    actor: NDArray[np.uint32]
-    coin: NDArray[np.uint32]
-    draw: NDArray[np.uint64]
-    partner: NDArray[np.uint32]
-    sign: NDArray[np.int32]
+# Scratch space for a block of updates: three draws for each, and the move that follows from them.
+# As one record it takes one register, where separate arrays would take one each.
+LONGEST_BLOCK = 64
+BLOCK = np.dtype(
+    [("draw", np.uint64, LONGEST_BLOCK)]
+    + [(name, np.int64, LONGEST_BLOCK) for name in ("coin", "degree", "chance", "sign", "rank")]
+    + [(name, np.uint32, LONGEST_BLOCK) for name in ("actor", "partner")]
+)
 
 
 @inline
-def _choose(state: State, rows: Rows, i: int, coin: int, draw: int) -> tuple[int, int]:
-    """Apply the rule to node ``i``: return its partner, and 1 to link, -1 to cut, 0 to pass."""
+def _rule(state: State, degree: int, chance: int, coin: int, draw: int) -> tuple[int, int]:
+    """Return what a node does (1 links, -1 cuts, 0 passes), and which of its options it takes."""
+    creates = coin < chance
+    options = state.nodes.size - 1 - degree if creates else degree
+    # The control rule draws among all N nodes, and so can miss the options.
+    rank = scaled(draw, max(options, state.tries) if creates else options) >> 32
+    return (1 if creates else -1) if rank < options else 0, rank
+
+
+@inline
+def _look_up(state: State, i: int) -> tuple[int, int]:
+    """Return the degree of node ``i`` and its chance of creating."""
     node = state.nodes[u(i)]
-    degree = np.int64(node.degree)
-    create = coin < state.chances[node.kind, u(degree)]
-    if_create = -np.int64(create)  # A mask, since no predictor could guess a branch here.
-    options = degree + ((state.nodes.size - 1 - 2 * degree) & if_create)
-    # The control rule spreads its draw over all N nodes, and so can miss the options.
-    rank = multiply_high(draw, max(options, state.tries & if_create))
-    if rank >= options:
-        return i, 0
-    return layouts.select(rows, state.nodes, i, create, rank, draw), 2 * create - 1
+    return np.int64(node.degree), state.chances[node.kind, node.degree]
 
 
 @inline
@@ -80,35 +85,40 @@ def _move(state: State, rows: Rows, i: int, j: int, sign: int, stamp: int) -> bo
 
 
 @inline
-def _draw(state: State, block: Block, first: int, count: int) -> None:
+def _draw(state: State, block: Any, first: int, count: int) -> None:
     """Fill the block with the draws of ``count`` updates: two random words for each."""
-    key, salt, n = state.stream[0], state.stream[1], u(np.uint32(state.nodes.size))
+    key, salt = state.stream[0] + u(2 * first) * STRIDE, state.stream[1]
     for b in range(count):
-        word = random_word(key, salt, 2 * (first + b))
-        # The top 64 of the 96 bits of word * n: the actor, then a uniform fraction.
-        scaled = (word >> u(32)) * n + ((word & u(0xFFFFFFFF)) * n >> u(32))
-        block.actor[u(b)] = scaled >> u(32)
-        block.coin[u(b)] = scaled
-        block.draw[u(b)] = random_word(key, salt, 2 * (first + b) + 1)
+        # The whole part is the actor, and the fraction is uniform and all but independent of it.
+        point = scaled(random_word(key, salt, 0), state.nodes.size)
+        block.actor[b], block.coin[b] = point >> 32, point & 0xFFFFFFFF
+        block.draw[b] = random_word(key, salt, 1)
+        key += u(2) * STRIDE
 
 
 @inline
-def _advance(state: State, rows: Rows, block: Block, clock: int, stop: int) -> int:
+def _advance(state: State, rows: Rows, block: Any, clock: int, stop: int) -> int:
     """Update from ``clock`` to ``stop``, or until an array must grow. Return the new clock."""
     while clock < stop:
-        count = min(block.actor.size, stop - clock)
+        count = min(state.block_size, stop - clock)
         stamp = np.uint32(clock + 1)  # Meeting an old stamp again only repeats a choice.
         _draw(state, block, clock, count)
         layouts.fetch_actors(rows, state.nodes, block, count)
         for b in range(count):
-            i = np.int64(block.actor[b])
-            block.partner[b], block.sign[b] = _choose(state, rows, i, block.coin[b], block.draw[b])
-        layouts.fetch_partners(rows, state.nodes, block, count)
+            block.degree[b], block.chance[b] = _look_up(state, block.actor[b])
+        for b in range(count):  # Apart from the look-ups, this loop runs in vectors.
+            block.sign[b], block.rank[b] = _rule(
+                state, block.degree[b], block.chance[b], block.coin[b], block.draw[b]
+            )
+        layouts.select_all(rows, state.nodes, block, count)
         for b in range(count):
             i, j = np.int64(block.actor[b]), np.int64(block.partner[b])
             sign = np.int64(block.sign[b])
             if state.nodes[u(i)].stamp == stamp:
-                j, sign = _choose(state, rows, i, block.coin[b], block.draw[b])
+                degree, chance = _look_up(state, i)
+                sign, rank = _rule(state, degree, chance, block.coin[b], block.draw[b])
+                if sign:
+                    j = layouts.select(rows, state.nodes, i, sign > 0, rank, block.draw[b])
             if sign and not _move(state, rows, i, j, sign, stamp):
                 return clock + b
         clock += count
@@ -121,8 +131,7 @@ def _record(state: State, links: Any, chances: Any, row: int) -> None:
     for g in range(state.group_ends.size):
         total = 0
         for i in range(first, state.group_ends[g]):
-            node = state.nodes[u(i)]
-            total += state.chances[node.kind, node.degree]
+            total += _look_up(state, i)[1]
         chances[row, g] = total
         first = state.group_ends[g]
         for h in range(state.group_ends.size):
@@ -138,11 +147,11 @@ def run(fingerprint: str) -> Callable[..., int]:
     """
 
     def run(
-        state: State, rows: Rows, block: Block, stop: int, marks: Any, links: Any, chances: Any
+        state: State, rows: Rows, block: Any, stop: int, marks: Any, links: Any, chances: Any
     ) -> int:
         _ = fingerprint
         for row in range(marks.size):
-            state.clock[0] = _advance(state, rows, block, state.clock[0], min(stop, marks[row]))
+            state.clock[0] = _advance(state, rows, block[0], state.clock[0], min(stop, marks[row]))
             if state.clock[0] < marks[row]:
                 return row
             _record(state, links, chances, row)

@@ -15,6 +15,7 @@ from numpy.typing import DTypeLike, NDArray
 from netdyn.simulation.engine.compiling import inline
 
 LANES = 16
+STRIDE = np.uint64(0x9E3779B97F4A7C15)  # From one position of a random stream to the next.
 _I16, _I32, _I64 = ir.IntType(16), ir.IntType(32), ir.IntType(64)
 _INT = types.int64
 # These processors have the pdep instruction, but run it in microcode.
@@ -30,8 +31,10 @@ intrinsic: Any = extending.intrinsic
 def aligned_zeros(size: int, dtype: DTypeLike) -> NDArray[Any]:
     """Return zeros that start on a cache line, so that no vector straddles two lines."""
     length = size * np.dtype(dtype).itemsize
-    raw = np.zeros(length + 64, np.uint8)
-    skip = -raw.ctypes.data % 64
+    # NumPy asks Linux for huge pages from 4 MiB up, and they spare a large array its TLB misses.
+    alignment, spare = (2**21, 2**22) if length >= 2**19 else (64, 64)
+    raw = np.zeros(length + spare, np.uint8)
+    skip = -raw.ctypes.data % alignment
     return raw[skip : skip + length].view(dtype)
 
 
@@ -60,16 +63,15 @@ def _as_bits(builder: Any, flags: Any) -> Any:
     return builder.zext(builder.bitcast(flags, _I16), _I64)
 
 
-@intrinsic
-def multiply_high(typing: Any, draw: Any, n: Any) -> Any:
-    """Return floor(draw * n / 2**64): a 64-bit draw scaled to 0 ... n - 1."""
+@inline
+def scaled(draw: Any, n: Any) -> Any:
+    """Return ``draw * n / 2**64``, for n below 2**31, with 32 bits after the point.
 
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        wide = ir.IntType(128)
-        product = builder.mul(*(builder.zext(arg, wide) for arg in args))
-        return builder.trunc(builder.lshr(product, wide(64)), _I64)
-
-    return _INT(types.uint64, _INT), emit
+    The whole part is uniform on 0 ... n - 1 to within n / 2**64. The product is taken in halves
+    because vector units have no wider one.
+    """
+    low, half = u(0xFFFFFFFF), u(32)
+    return np.int64((draw >> half) * (u(n) & low) + ((draw & low) * (u(n) & low) >> half))
 
 
 @intrinsic
@@ -186,7 +188,7 @@ def random_word(key: Any, salt: Any, index: Any) -> Any:
     be made ahead and in vectors. ``key`` sets the starting point. ``salt`` enters between the
     two rounds, so that streams whose positions overlap still differ.
     """
-    z = u(key) + u(index) * u(0x9E3779B97F4A7C15)
+    z = u(key) + u(index) * STRIDE
     z = (z ^ (z >> u(30))) * u(0xBF58476D1CE4E5B9)
     z = (z ^ (z >> u(27)) ^ u(salt)) * u(0x94D049BB133111EB)
     return z ^ (z >> u(31))

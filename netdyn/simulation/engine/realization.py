@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from netdyn import machine
 from netdyn.simulation.engine import kernel
 from netdyn.simulation.engine.blueprint import Blueprint
+from netdyn.simulation.engine.primitives import aligned_zeros
 
 # Told of the updates made after each short stretch of work. It may raise to end the run.
 Watch = Callable[[int], None]
@@ -37,13 +38,12 @@ class Realization:
             links=np.zeros((len(model.groups),) * 2, np.int64),
             group_ends=np.cumsum(model.sizes, dtype=np.int64),
             tries=model.n if model.creation == "any" else 0,
+            # Longer blocks overlap more work, but more of their choices go stale.
+            block_size=min(max(8, (math.isqrt(model.n) + 4) // 16 * 16), kernel.LONGEST_BLOCK),
             stream=np.zeros(2, np.uint64),
             clock=np.zeros(1, np.int64),
         )
-        # Longer blocks overlap more work, but more of their choices go stale.
-        size = min(max(8, math.isqrt(model.n) + 4) // 8 * 8, 64)
-        dtypes = np.uint32, np.uint32, np.uint64, np.uint32, np.int32
-        self._block = kernel.Block._make(np.zeros(size, dtype) for dtype in dtypes)
+        self._block = aligned_zeros(1, kernel.BLOCK)
 
     def restart(self, stream: NDArray[np.uint64], edges: NDArray[np.int64] | None) -> None:
         """Go back to time 0, with the distinct links ``edges`` or with none."""

@@ -17,9 +17,9 @@ from netdyn.simulation.engine.primitives import (
     aligned_zeros,
     lanes_equal,
     lowest_one,
-    multiply_high,
     prefetch,
     random_word,
+    scaled,
     u,
 )
 
@@ -88,7 +88,7 @@ def _find(rows: Sparse, i: int, degree: int, j: int) -> int:
 
 @inline
 def _candidate(draw: int, attempt: int, n: int) -> int:
-    return multiply_high(random_word(draw, 0, attempt), n)
+    return scaled(random_word(draw, 0, attempt), n) >> 32
 
 
 @inline
@@ -137,16 +137,16 @@ def toggle(rows: Sparse, nodes: Any, i: int, j: int, sign: int) -> None:
 
 
 @inline
-def _fetch_headers(rows: Sparse, nodes: Any, which: Any, count: int) -> None:
-    for b in range(count):
-        prefetch(nodes, which[u(b)])
-        prefetch(rows.extents, which[u(b)])
+def _fetch_header(rows: Sparse, nodes: Any, i: int) -> None:
+    prefetch(nodes, i)
+    prefetch(rows.extents, i)
 
 
 @inline
 def fetch_actors(rows: Sparse, nodes: Any, block: Any, count: int) -> None:
     """Start loading the actors' lists."""
-    _fetch_headers(rows, nodes, block.actor, count)
+    for b in range(count):
+        _fetch_header(rows, nodes, block.actor[b])
     for b in range(count):
         i = block.actor[u(b)]
         for line in range(0, min(nodes[i].degree + 1, _MOST_FETCHED), LANES):
@@ -154,9 +154,14 @@ def fetch_actors(rows: Sparse, nodes: Any, block: Any, count: int) -> None:
 
 
 @inline
-def fetch_partners(rows: Sparse, nodes: Any, block: Any, count: int) -> None:
-    """Start loading the end of each partner's list, and for a cut the rest of it."""
-    _fetch_headers(rows, nodes, block.partner, count)
+def select_all(rows: Sparse, nodes: Any, block: Any, count: int) -> None:
+    """Select for a whole block. Start loading each partner's last line, and for a cut all."""
+    for b in range(count):
+        if block.sign[b]:
+            i, create = np.int64(block.actor[b]), block.sign[b] > 0
+            j = select(rows, nodes, i, create, block.rank[b], block.draw[b])
+            block.partner[b] = j
+            _fetch_header(rows, nodes, j)
     for b in range(count):
         j = block.partner[u(b)]
         start, degree = rows.extents[j].start, nodes[j].degree

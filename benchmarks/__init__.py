@@ -1,0 +1,1 @@
+"""Timings of the engine against other programs. Run them with ``make bench``."""
