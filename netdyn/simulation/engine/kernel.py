@@ -60,7 +60,7 @@ def _rule(state: State, degree: int, chance: int, coin: int, draw: int) -> tuple
 
 
 @inline
-def _look_up(state: State, i: int) -> tuple[int, int]:
+def _look_up(state: State, i: int) -> tuple[Any, Any]:
     """Return the degree of node ``i`` and its chance of creating."""
     node = state.nodes[u(i)]
     return np.int64(node.degree), state.chances[node.kind, node.degree]
