@@ -3,6 +3,7 @@
 import ast
 import itertools
 import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -39,10 +40,11 @@ def site(browser, tmp_path_factory):
     folder = tmp_path_factory.mktemp("site")
     config = yaml.safe_load((ROOT / "_config.yml").read_text())
     config["execute"]["execute_notebooks"] = "off"
-    (folder / "config.yml").write_text(yaml.safe_dump(config))
+    (folder / "_config.yml").write_text(yaml.safe_dump(config))
+    shutil.copy(ROOT / "_toc.yml", folder)
+    shutil.copytree(ROOT / "book", folder / "book")
     command = [Path(sys.executable).with_name("jupyter-book"), "build", "-q", "-W", "--keep-going"]
-    command += ["--config", folder / "config.yml", "--path-output", folder, ROOT]
-    subprocess.run(command, check=True, env=os.environ | {"NETDYN_REPOSITORY": ""})
+    subprocess.run([*command, folder], check=True, env=os.environ | {"NETDYN_REPOSITORY": ""})
     return folder / "_build" / "html"
 
 
@@ -73,7 +75,7 @@ def test_page_is_whole_offline_and_fits_a_phone(name, site, phone):
     images = phone.locator("article img").evaluate_all(
         "all => all.map(image => [image.src, image.naturalWidth, image.alt])"
     )
-    assert all(width and alt and not alt.endswith(".png") for _, width, alt in images)
+    assert not [alt for _, width, alt in images if not width or not alt or alt.endswith(".png")]
     pictures = [Path(url2pathname(urlparse(source).path)) for source, _, _ in images]
     assert sum(file.stat().st_size for file in [path, *pictures]) < 2e6
 

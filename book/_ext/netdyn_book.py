@@ -7,6 +7,7 @@ import subprocess
 from pathlib import Path
 from typing import Any
 
+from docutils import nodes
 from sphinx.util.fileutil import copy_asset
 
 
@@ -46,6 +47,15 @@ def _copy_scripts(app: Any) -> None:
         copy_asset(str(importlib.resources.files("uplot") / "static" / name), str(static))
 
 
+def _describe_images(app: Any, tree: Any) -> None:
+    """Use the plain-text form of each picture in a cell's output as its alternative text."""
+    for image in tree.findall(nodes.image):
+        if image.parent.get("mime_type"):
+            for form in image.parent.parent.children:
+                if form.get("mime_type") == "text/plain":
+                    image["alt"] = form.astext()
+
+
 def _drop_thebe(app: Any, page: str, template: str, context: dict[str, Any], tree: Any) -> None:
     """Jupyter Book adds scripts for Thebe to every page, which the book does not use."""
     scripts = context["script_files"]
@@ -57,6 +67,7 @@ def setup(app: Any) -> dict[str, bool]:
     os.environ["NETDYN_PROGRESS"] = "0"
     app.connect("config-inited", _configure)
     app.connect("builder-inited", _copy_scripts)
+    app.connect("doctree-read", _describe_images)
     app.connect("html-page-context", _drop_thebe, priority=900)
     app.add_js_file("uPlot.iife.js")
     app.add_css_file("uPlot.min.css")
