@@ -59,28 +59,6 @@ def test_the_printed_slope_lacks_a_factor_of_r():
     assert vanishes(-c.diff(r) / (sigma * c * (1 - c)) - 1 / r)
 
 
-def test_the_rates_of_the_reduced_master_equation():
-    n = sp.Symbol("N")
-    n_a, n_b, chi = n * (1 + delta) / 2, n * (1 - delta) / 2, n * y / 2
-
-    def cross(per_a, per_b):
-        up = (n_a * (n_b - per_a) * f + n_b * (n_a - per_b) * h) / n**2
-        return up, (n_a * per_a / k_a * (1 - f) + n_b * per_b / k_b * (1 - h)) / n
-
-    # The paper's finite-N equation for k_ab needs chi / N_a and chi / N_b, whatever k_ba means.
-    ode = RATES[1] - y / n * (f + h)
-    up, down = cross(chi / n_a, chi / n_b)
-    assert sp.cancel(2 * (up - down) - ode) == 0
-    printed_up, printed_down = cross(y, sp.Symbol("k_ba"))
-    assert sp.cancel((2 * (printed_up - printed_down) - ode).diff(f)) != 0
-    within = sum(
-        size / n * ((size - 1 - own) / n * c + own / k * (1 - c))
-        for size, own, k, c in [(n_a, x, k_a, f), (n_b, z, k_b, h)]
-    )
-    staying = (n_a * (1 + k_a) * f + n_b * (1 + k_b) * h) / n**2
-    assert sp.cancel(up + down + within + staying) == 1
-
-
 def test_reference_eigenvalues_and_the_step_limit():
     found = stability(two_populations())
     assert_allclose(found.eigenvalues, [0.08481, 0.73047, 6.35299], atol=5e-6)

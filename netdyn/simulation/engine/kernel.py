@@ -3,9 +3,9 @@
 Updates run in blocks. First every actor of a block chooses its move, in short loops that only
 read the network, which the processor can overlap or run in vectors.
 
-Then the moves are made in order, and an actor whose links
-have changed meanwhile chooses again with the same draws. A choice depends on the actor's own
-links alone, so the outcome is exactly that of one update after another, whatever the block size.
+Then the moves are made in order, and an actor whose links have changed meanwhile chooses again
+with the same draws. A choice depends on the actor's own links alone, so the outcome is exactly
+that of one update after another, whatever the block size.
 """
 
 from collections.abc import Callable
