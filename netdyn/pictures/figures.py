@@ -16,15 +16,15 @@ _MARKERS = {"k_ab": "D", "k_bb": "s"}
 
 
 def figure(nrows: int = 1, ncols: int = 1, height: float = 3.6, **options: Any) -> tuple[Any, Any]:
-    """Return ``matplotlib.pyplot.subplots`` in the book's style; ``height`` is in inches."""
+    """Switch Matplotlib to the book's style, and return ``subplots``; ``height`` is in inches."""
     style: Any = {
         "axes.prop_cycle": mpl.rcsetup.cycler(color=CYCLE),
         "axes.spines.top": False,
         "axes.spines.right": False,
     }
     plt.switch_backend(plt.get_backend())  # A backend that starts later would reset the style.
-    with mpl.rc_context(style):
-        return plt.subplots(nrows, ncols, figsize=(7, height), layout="constrained", **options)
+    mpl.rcParams.update(style)
+    return plt.subplots(nrows, ncols, figsize=(7, height), layout="constrained", **options)
 
 
 def _style(name: str, given: dict[str, Any]) -> dict[str, Any]:
