@@ -6,6 +6,7 @@ parts:
       - file: book/model
       - file: book/three-regimes
       - file: book/master-equation
+        title: The master equation
       - file: book/early
       - file: book/intermediate
       - file: book/late

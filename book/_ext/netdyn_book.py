@@ -1,4 +1,4 @@
-"""Sphinx set-up that _config.yml cannot express: local scripts, and the repository's address."""
+"""Sphinx set-up that _config.yml cannot express: scripts, labels and the repository's address."""
 
 import importlib.resources
 import os
@@ -56,6 +56,14 @@ def _describe_images(app: Any, tree: Any) -> None:
                     image["alt"] = form.astext()
 
 
+def _label_folds(app: Any, tree: Any) -> None:
+    """Say what each fold holds. The book folds a whole cell only if it is a solution."""
+    for cell in tree.findall(nodes.container):
+        if cell.get("hide_mode"):
+            content = "solution" if cell["hide_mode"] == "all" else "code"
+            cell["prompt_show"], cell["prompt_hide"] = f"Show {content}", f"Hide {content}"
+
+
 def _drop_thebe(app: Any, page: str, template: str, context: dict[str, Any], tree: Any) -> None:
     """Jupyter Book adds scripts for Thebe to every page, which the book does not use."""
     scripts = context["script_files"]
@@ -68,6 +76,7 @@ def setup(app: Any) -> dict[str, bool]:
     app.connect("config-inited", _configure)
     app.connect("builder-inited", _copy_scripts)
     app.connect("doctree-read", _describe_images)
+    app.connect("doctree-read", _label_folds)
     app.connect("html-page-context", _drop_thebe, priority=900)
     app.add_js_file("uPlot.iife.js")
     app.add_css_file("uPlot.min.css")

@@ -6,10 +6,11 @@ function startExplorer(root) {
   const inputs = [...root.querySelectorAll("input")];
   const add = (parent, tag) => parent.appendChild(document.createElement(tag));
   let view;
-  // Text after an underscore is a subscript, as in k_ab.
+  // Text after an underscore is a subscript, as in k_ab. Those parts get the odd indices.
+  const parts = (text) => text.split(/_([a-z]+)/);
   const write = (element, text) => {
     element.replaceChildren();
-    text.split(/_([a-z]+)/).forEach((part, i) => {
+    parts(text).forEach((part, i) => {
       add(element, i % 2 ? "sub" : "span").textContent = part;
     });
   };
@@ -46,20 +47,65 @@ function startExplorer(root) {
       if (style === "points") ctx.fill();
       else ctx.stroke();
     }
+    ctx.restore();
+  }
+
+  // Names stand above the axes, where no curve can cross them.
+  function drawMarks(plot, panel) {
+    const { ctx, bbox } = plot;
+    const px = devicePixelRatio;
+    ctx.save();
     ctx.strokeStyle = ctx.fillStyle = "#555";
     ctx.lineWidth = px;
     ctx.setLineDash([2 * px, 3 * px]);
     ctx.textAlign = "left";
-    ctx.textBaseline = "top";
-    for (const [name, x] of panel.bare ? [] : Object.entries(view.marks)) {
+    ctx.textBaseline = "bottom";
+    ctx.font = `${13 * px}px sans-serif`;
+    let free = 0;
+    for (const [name, x] of Object.entries(view.marks).sort((a, b) => a[1] - b[1])) {
+      if (x < Math.min(...panel.xlim) || x > Math.max(...panel.xlim)) continue;
       const at = plot.valToPos(x, "x", true);
       ctx.beginPath();
       ctx.moveTo(at, bbox.top);
       ctx.lineTo(at, bbox.top + bbox.height);
       ctx.stroke();
-      ctx.fillText(name, at + 3 * px, bbox.top + 2 * px);
+      const { width } = ctx.measureText(name);
+      const left = Math.max(at - width / 2, free);
+      ctx.fillText(name, left, bbox.top - px);
+      free = left + width + 4 * px;
     }
     ctx.restore();
+  }
+
+  // uPlot's own axis labels cannot hold subscripts.
+  function drawLabel({ ctx }, text, x, y, angle) {
+    const px = devicePixelRatio;
+    const font = (i) => `${(i % 2 ? 10 : 13) * px}px sans-serif`;
+    ctx.save();
+    const widths = parts(text).map((part, i) => {
+      ctx.font = font(i);
+      return ctx.measureText(part).width;
+    });
+    ctx.translate(x, y);
+    ctx.rotate(angle);
+    ctx.translate(-widths.reduce((a, b) => a + b) / 2, 0);
+    Object.assign(ctx, { fillStyle: "#000", textAlign: "left", textBaseline: "middle" });
+    parts(text).forEach((part, i) => {
+      ctx.font = font(i);
+      ctx.fillText(part, 0, (i % 2) * 3 * px);
+      ctx.translate(widths[i], 0);
+    });
+    ctx.restore();
+  }
+
+  function draw(plot, panel, index) {
+    drawCurves(plot, panel, index);
+    if (panel.bare) return;
+    drawMarks(plot, panel);
+    const { left, top, width, height } = plot.bbox;
+    const inset = 12 * devicePixelRatio;
+    drawLabel(plot, panel.xlabel, left + width / 2, plot.ctx.canvas.height - inset, 0);
+    drawLabel(plot, panel.ylabel, inset, top + height / 2, -Math.PI / 2);
   }
 
   function choose() {
@@ -70,7 +116,10 @@ function startExplorer(root) {
       input.setAttribute("aria-valuetext", input.nextElementSibling.textContent);
     });
     view = data.views[setting];
-    write(root.querySelector(".explorer-readouts"), view.text);
+    // Each read-out gets a box of its own, so that a narrow page breaks the line between them.
+    const readouts = root.querySelector(".explorer-readouts");
+    readouts.replaceChildren();
+    for (const text of view.text.split(/(?<= · )/)) write(add(readouts, "span"), text);
   }
 
   // The numbers behind the picture, for tests and for curious readers.
@@ -82,8 +131,8 @@ function startExplorer(root) {
     box.setAttribute("role", "img");
     box.setAttribute("aria-label", `${panel.ylabel} against ${panel.xlabel}`);
     const scale = (log, range) => ({ time: false, distr: log ? 3 : 1, range: () => range });
-    const axis = (label, size, log) => ({
-      show: !panel.bare, label, size, labelSize: 22, labelFont: "13px sans-serif",
+    const axis = (size, log) => ({
+      show: !panel.bare, size,
       values: (_, ticks) => ticks.map((v) => (v === null ? "" : String(+v.toPrecision(6)))),
       ...(log && { filter: (_, ticks) => ticks.map((v) => (/^1\.00e/.test(v.toExponential(2)) ? v : null)) }),
       grid: { show: !log }, ticks: { size: 4 },
@@ -94,9 +143,9 @@ function startExplorer(root) {
       legend: { show: false },
       cursor: { show: false },
       scales: { x: scale(panel.log_x, panel.xlim), y: scale(panel.log_y, panel.ylim) },
-      axes: [axis(panel.xlabel, 28, panel.log_x), axis(panel.ylabel, 44, panel.log_y)],
+      axes: [axis(50, panel.log_x), axis(66, panel.log_y)],
       series: [{}, { paths: () => null, points: { show: false } }],
-      hooks: { draw: [(plot) => drawCurves(plot, panel, index)] },
+      hooks: { draw: [(plot) => draw(plot, panel, index)] },
     }, [panel.xlim, panel.ylim], box);
     new ResizeObserver(() => plot.setSize(size())).observe(box);
     const legend = add(box, "div");
@@ -108,7 +157,7 @@ function startExplorer(root) {
         const entry = add(legend, "span");
         const sample = add(entry, "b");
         sample.style.color = colour;
-        sample.textContent = { line: "━ ", dashed: "╍ ", points: "● " }[style];
+        sample.className = style;
         write(add(entry, "span"), name);
       }
     };

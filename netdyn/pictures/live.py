@@ -34,6 +34,7 @@ class _Canvas:
             ax.set_yscale("log" if panel.log_y else "linear")
             ax.set(xlabel=_plain(panel.xlabel), ylabel=_plain(panel.ylabel))
             ax.set(xlim=panel.xlim, ylim=panel.ylim)
+            ax.set_title(" ")  # Keeps room above the axes for the names of marks.
             ax.axis("off" if panel.bare else "on")
         self._canvas.draw()
         self._background = self._canvas.copy_from_bbox(figure.bbox)
@@ -46,10 +47,12 @@ class _Canvas:
             drawn = [ax.plot(c.x, c.y, c=c.colour, lw=width, **_STYLES[c.style])[0] for c in curves]
             if not panel.bare:
                 drawn.append(ax.legend(drawn, [_plain(c.label) for c in curves], fontsize=8))
+                low, high = ax.get_xbound()
                 for name, x in view.marks.items():
-                    drawn.append(ax.axvline(x, color="0.5", ls=":"))
-                    place = {"transform": ax.get_xaxis_transform(), "clip_on": True}
-                    drawn.append(ax.text(x, 0.94, f" {_plain(name)}", **place))
+                    if low <= x <= high:
+                        drawn.append(ax.axvline(x, color="0.5", ls=":"))
+                        above = ax.get_xaxis_transform()
+                        drawn.append(ax.text(x, 1.02, _plain(name), ha="center", transform=above))
             for artist in drawn:
                 ax.draw_artist(artist)
                 artist.remove()
