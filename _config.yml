@@ -1,5 +1,5 @@
 title: netdyn
-author: The netdyn developers
+author: the netdyn developers
 copyright: "2026"
 only_build_toc_files: true
 exclude_patterns: [.venv, _build, .pytest_cache, "**.ipynb_checkpoints"]
@@ -18,6 +18,10 @@ sphinx:
     mathjax_path: tex-svg-full.js
     autodoc_typehints: none
     autodoc_member_order: bysource
+    # Fields and parameters that share a description are listed once, together.
+    napoleon_custom_sections: [[Attributes, params_style]]
+    napoleon_use_param: false
+    napoleon_use_rtype: false
     myst_heading_anchors: 3
     nb_execution_raise_on_error: true
     nb_merge_streams: true

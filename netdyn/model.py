@@ -69,7 +69,7 @@ class Group:
         return bool(np.ndim(self.kappa) or np.ndim(self.sigma))
 
     def creation_probability(self, k: ArrayLike) -> NDArray[np.float64]:
-        """Return c at the degrees ``k``, which may be fractional, in the shape of ``k``."""
+        """Return the chance of creating at each degree in ``k``, which may be fractional."""
         if self.disordered:
             raise ValueError(
                 f"Group {self.name!r} has a kappa or sigma for each node, so no single c(k); "
@@ -101,9 +101,9 @@ class Model:
         groups the first is the paper's *a* and the second its *b*; groups named "a" and "b"
         are put in that order.
     creation : {"non-neighbour", "any"}
-        Whom a creating node draws. The paper's rule draws among its non-neighbours. The
-        control rule, ``"any"``, draws among all n nodes, and does nothing on meeting itself or
-        a neighbour.
+        Whom a node may draw as a new partner. In the paper it draws among its non-neighbours.
+        With ``"any"``, the book's control rule, it draws among all N nodes, and does nothing
+        on meeting itself or a neighbour.
     """
 
     groups: Sequence[Group]
@@ -269,16 +269,16 @@ def two_populations(
     n : int
         Number of nodes, N.
     delta : float
-        Imbalance (N_a - N_b) / N. Group sizes are rounded, and ``model.delta`` is the value in
-        force.
+        Imbalance (N_a - N_b) / N, between -1 and 1. The group sizes are rounded to whole
+        numbers, and ``model.delta`` is the imbalance that results.
     kappa_a, kappa_b : float or array
-        Preferred degrees, as in :class:`Group`.
+        Preferred degrees of the extroverts and the introverts, as in :class:`Group`.
     sigma : float
-        Rigidity of both groups.
+        Rigidity of both groups: how sharply a node turns from creating links to cutting them.
     rule : callable, optional
         A custom creation rule for both groups, as in :class:`Group`.
     creation : {"non-neighbour", "any"}
-        The paper's rule or the control rule, as in :class:`Model`.
+        Whom a node may draw as a new partner, as in :class:`Model`.
     """
     size_a, size_b = split(n, delta)
     a = Group("a", size_a, rules.checked_kappa("kappa_a", kappa_a), sigma, rule=rule)

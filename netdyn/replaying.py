@@ -15,7 +15,7 @@ _THEORIES = ("mean_field", "degree_resolved", "drift", "master_equation", "reduc
 
 
 def replay(result: xr.Dataset, **running: Any) -> xr.Dataset:
-    """Make again the call that made ``result``, from its attributes alone.
+    """Compute ``result`` afresh, from the model, arguments and seed in its attributes.
 
     Parameters
     ----------
@@ -23,6 +23,11 @@ def replay(result: xr.Dataset, **running: Any) -> xr.Dataset:
         Any time series from netdyn, or its summary. A selection from one replays as the whole.
     **running
         For simulations: ``workers``, ``progress``, ``executor`` or ``checkpoint``.
+
+    Returns
+    -------
+    xarray.Dataset
+        The new result, summarized if ``result`` was.
 
     Warns
     -----

@@ -38,7 +38,7 @@ def save(result: xr.Dataset, path: str | os.PathLike[str]) -> None:
 
 
 def load(path: str | os.PathLike[str]) -> xr.Dataset:
-    """Read a file written by :func:`save` into memory."""
+    """Return the result that :func:`save` wrote to ``path``, read wholly into memory."""
     source = files.as_path("path", path)
     with source.open("rb") as file:
         try:

@@ -15,6 +15,8 @@ import numpy as np
 import pytest
 import yaml
 
+import netdyn
+
 ROOT = Path(__file__).parents[1]
 TOC = yaml.safe_load((ROOT / "_toc.yml").read_text())
 PAGES = [TOC["root"], *(entry["file"] for part in TOC["parts"] for entry in part["chapters"])]
@@ -115,3 +117,23 @@ def test_explorer_runs_at_every_corner(name, number, imports, cell):
     explorer = explorer_of(imports, cell)
     for corner in itertools.product([0, -1], repeat=len(explorer.sliders)):
         assert any(np.isfinite(curve.y).any() for curve in explorer.view(corner).curves)
+
+
+def test_folds_say_what_they_hold(site, phone):
+    phone.goto((site / "book/model.html").as_uri())
+    for tag, label in ("hide-input", "Show code"), ("hide-cell", "Show solution"):
+        assert set(phone.locator(f".tag_{tag} summary .collapsed").all_text_contents()) == {label}
+
+
+def test_interface_page_covers_every_public_name(site):
+    page = (site / "book/api.html").read_text(encoding="utf-8")
+    names = {*netdyn.__all__, *(f"pictures.{name}" for name in netdyn.pictures.__all__)}
+    missing = {name for name in names if f'id="netdyn.{name}"' not in page}
+    assert missing == {"pictures", "__version__"}  # These two are described in the prose.
+
+
+def test_search_finds_a_chapter_offline(site, browser):
+    with browser.new_page() as page:
+        page.goto(f"{(site / 'search.html').as_uri()}?q=epidemic")
+        page.locator("#search-results a[href*='epidemics.html']").first.click()
+        assert "Epidemic" in page.locator("article h1").inner_text()

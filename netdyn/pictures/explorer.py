@@ -13,10 +13,11 @@ from netdyn.pictures.views import Panel, Slider, View
 
 
 class Explorer:
-    """Sliders, and a function that says what to draw. End a cell with one to show it.
+    """A plot that follows sliders. End a notebook cell with one to show it.
 
-    A live kernel gets ipywidgets that call ``function``. The built book gets every setting,
-    computed here in advance, so keep to a few hundred.
+    In JupyterLab each move of a slider calls ``function``. A web page has no Python behind it,
+    so every combination of the sliders' values is also computed in advance. Keep to a few
+    hundred combinations.
 
     Parameters
     ----------

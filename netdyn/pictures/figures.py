@@ -33,25 +33,55 @@ def _style(name: str, given: dict[str, Any]) -> dict[str, Any]:
 
 
 def simulated(ax: Any, summary: xr.Dataset, name: str, every: int = 1, **style: Any) -> Any:
-    """Draw each ``every``-th mean of a variable, with its standard error, over its dimension."""
+    """Draw a simulated variable as markers with standard errors.
+
+    Parameters
+    ----------
+    ax : matplotlib.axes.Axes
+        Where to draw.
+    summary : xarray.Dataset
+        A result of :func:`netdyn.summarize` with one dimension left, which gives the x axis.
+    name : str
+        The variable. It sets the default colour, marker and label.
+    every : int
+        Draw only every so many points.
+    **style
+        Passed to ``ax.errorbar``, whose result is returned.
+    """
     values, errors = summary[name][::every], summary[f"{name}_sem"][::every]
     style = {"fmt": _MARKERS.get(name, "o"), "ms": 3.5, "elinewidth": 1} | _style(name, style)
     return ax.errorbar(values[values.dims[0]], values, errors, **style)
 
 
 def predicted(ax: Any, theory: xr.Dataset, name: str, **style: Any) -> Any:
-    """Draw a theory's variable as a line. ``theta`` is worked out if it is not there."""
+    """Draw a theory's variable as a line, and return the line.
+
+    The arguments are as in :func:`simulated`, but ``style`` goes to ``ax.plot``. The name
+    ``"theta"`` works for any theory that has ``k_ab`` and ``k_bb``.
+    """
     values = theory.k_ab / theory.k_bb if name == "theta" and name not in theory else theory[name]
     return ax.plot(values[values.dims[0]], values, **_style(name, style))[0]
 
 
 def shade_regimes(ax: Any, t1: float, t2: float) -> None:
-    """Shade the intermediate regime, which parts the early one from the late."""
+    """Shade the intermediate regime, from time ``t1`` to time ``t2``."""
     ax.axvspan(t1, t2, color="0.93", linewidth=0, zorder=0)
 
 
 def show(fig: Figure, number: int, caption: str, alt: str) -> None:
-    """Show a figure with its numbered Markdown caption and its alternative text, and close it."""
+    """Show a figure in a notebook, and close it.
+
+    Parameters
+    ----------
+    fig : matplotlib.figure.Figure
+        The figure.
+    number : int
+        Its number in the chapter.
+    caption : str
+        What to see in it, as Markdown.
+    alt : str
+        A description for readers who cannot see it.
+    """
     png = io.BytesIO()
     # A white ground keeps the figure readable on a dark page.
     fig.savefig(png, format="png", dpi=120, facecolor="white")

@@ -18,7 +18,11 @@ def experiment(
     realizations: int = 100,
     seed: int = 1,
 ) -> None:
-    """Simulate through all three regimes, with a progress bar, and overlay the mean field."""
+    """Simulate through all three regimes, and show the result beside the mean field.
+
+    The first five arguments are those of :func:`netdyn.two_populations`, and the last two those
+    of :func:`netdyn.simulate`.
+    """
     model = netdyn.two_populations(n, delta, kappa_a, kappa_b, sigma)
     t_max = 3 * max(10, min(n, max(kappa_a, kappa_b)))
     times = np.linspace(0, t_max, 151)

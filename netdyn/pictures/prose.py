@@ -17,7 +17,7 @@ def say(markdown: str) -> None:
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
-    """Show a table whose cells are Markdown."""
+    """Show ``rows`` under the column names in ``header``. Each cell is read as Markdown."""
     lines = [header, ["---"] * len(header), *rows]
     cells = ([str(cell).replace("|", r"\|") for cell in line] for line in lines)
     say("\n".join(f"| {' | '.join(line)} |" for line in cells))

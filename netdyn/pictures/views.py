@@ -12,7 +12,19 @@ from netdyn.pictures.palette import COLOURS, CYCLE
 
 @dataclass
 class Slider:
-    """A choice among ``values``, beginning at ``start``. With ``play`` it gets a play button."""
+    """One control of an explorer.
+
+    Parameters
+    ----------
+    label : str
+        The name beside the slider.
+    values : sequence of float
+        The values to choose among, in order.
+    start : float
+        The one at which the slider begins.
+    play : bool
+        Whether to add a button that steps through the values.
+    """
 
     label: str
     values: Any
@@ -40,9 +52,18 @@ class Slider:
 
 @dataclass
 class Panel:
-    """One pair of axes. Limits that are not given span all settings, so they never move.
+    """One pair of axes in an explorer.
 
-    A ``bare`` panel has no axes or legend, for drawings.
+    Parameters
+    ----------
+    xlabel, ylabel : str
+        The names of the axes.
+    log_x, log_y : bool
+        Whether an axis is logarithmic.
+    xlim, ylim : pair of float, optional
+        The limits. By default they span all settings of the sliders, so they never move.
+    bare : bool
+        Leave out the axes and the marks, for a drawing.
     """
 
     xlabel: str
@@ -56,7 +77,22 @@ class Panel:
 
 @dataclass
 class Curve:
-    """Points to draw as a ``"line"``, ``"dashed"`` or as ``"points"``. NaN breaks a line."""
+    """One line or set of points in a view.
+
+    Parameters
+    ----------
+    label : str
+        The entry in the legend.
+    x, y : array_like of shape (points,)
+        The coordinates. NaN breaks a line.
+    panel : int
+        The panel to draw in, counted from 0.
+    style : {"line", "dashed", "points"}
+        How to draw.
+    colour : str, optional
+        A Matplotlib colour. By default that of ``label`` in :data:`COLOURS`, or else one of
+        :data:`CYCLE`.
+    """
 
     label: str
     x: Any
@@ -77,7 +113,17 @@ class Curve:
 
 @dataclass
 class View:
-    """What an explorer shows at one setting: curves, vertical marks and read-outs."""
+    """What an explorer shows at one setting of its sliders.
+
+    Parameters
+    ----------
+    curves : sequence of Curve
+        What to draw.
+    marks : mapping of str to float, optional
+        Named values of x, drawn as vertical lines in every panel.
+    readouts : mapping of str to str, optional
+        Named results, formatted by you and printed under the sliders.
+    """
 
     curves: Sequence[Curve]
     marks: Mapping[str, float] = field(default_factory=dict)
