@@ -3,26 +3,17 @@
 import numpy as np
 import pytest
 import sympy as sp
+from algebra import RATES, delta, dx, dy, dz, f, h, k_a, k_b, vanishes, x, y, z
 from numpy.testing import assert_allclose
 
 import netdyn
 from netdyn.theory.mean_field import _Equations
 
-x, y, z, f, h, delta, ratio, kappa, t = sp.symbols("x y z f h Delta R kappa t")
-k_a, k_b = x + y / (1 + delta), z + y / (1 - delta)
-dx = (1 + delta) * f - 2 * x / k_a * (1 - f)
-dy = (1 - delta**2) / 2 * (f + h) - y * ((1 - f) / k_a + (1 - h) / k_b)
-dz = (1 - delta) * h - 2 * z / k_b * (1 - h)
-RATES = sp.Matrix([dx, dy, dz])
-
+ratio, kappa, t = sp.symbols("R kappa t")
 HALF = {delta: sp.Rational(1, 2), kappa: 10}
 MODEL = netdyn.two_populations(delta=0.5, sigma=np.inf)
 FINAL = netdyn.fixed_point(MODEL)
 AT_FINAL = {x: FINAL.k_aa, y: FINAL.k_ab, z: FINAL.k_bb, f: FINAL.f, h: FINAL.h} | HALF
-
-
-def vanishes(expression):
-    return sp.simplify(expression) == 0
 
 
 @pytest.fixture(scope="module")

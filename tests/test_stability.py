@@ -1,11 +1,11 @@
-"""The appendix and section 3.2 of the paper, derived again, and the tail estimator."""
+"""The appendix of the paper, derived again, and the tail estimator."""
 
 import numpy as np
 import pytest
 import sympy as sp
 import xarray as xr
+from algebra import RATES, delta, f, h, k_a, k_b, vanishes, x, y, z
 from numpy.testing import assert_allclose
-from test_regimes_algebra import RATES, delta, f, h, k_a, k_b, vanishes, x, y, z
 
 import netdyn
 from netdyn import relaxation_time, stability, two_populations
@@ -17,6 +17,7 @@ M0 = RATES.jacobian([f, h]) * sp.Matrix([f_slope * k_a, h_slope * k_b]).jacobian
 M1 = -RATES.jacobian([x, y, z])
 X, Z = 1 + delta + 2 * x / k_a, 1 - delta + 2 * z / k_b
 MU_PLUS, MU_MINUS = 1 / (1 + delta), 1 / (1 - delta)
+RIGHT = sp.Matrix([-MU_PLUS, 1, -MU_MINUS])
 
 
 @pytest.mark.parametrize("imbalance", [-0.9, 0, 0.5, 0.9])
@@ -43,9 +44,19 @@ def test_printed_m0_and_zero_mode_are_right_with_mu_in_the_last_row():
     assert (M0 - sp.Matrix(rows)).applyfunc(sp.cancel).is_zero_matrix
     assert not vanishes(M0[2, 1] - u * v)
     left = sp.Matrix([[(1 - 4 / X) / (2 * MU_PLUS), 1, (1 - 4 / Z) / (2 * MU_MINUS)]])
-    right = sp.Matrix([-MU_PLUS, 1, -MU_MINUS])
-    assert all(sp.cancel(entry) == 0 for entry in [*left * M0, *M0 * right])
-    assert sp.cancel((left * right)[0] - 2 / X - 2 / Z) == 0
+    assert all(sp.cancel(entry) == 0 for entry in [*left * M0, *M0 * RIGHT])
+    assert sp.cancel((left * RIGHT)[0] - 2 / X - 2 / Z) == 0
+
+
+def test_the_slow_rate_is_a_weighted_mean_of_the_cutting_rates():
+    gamma_a, gamma_b = (1 - f) / k_a, (1 - h) / k_b
+    pushed = sp.Matrix([-2 * gamma_a * MU_PLUS, gamma_a + gamma_b, -2 * gamma_b * MU_MINUS])
+    assert (M1 * RIGHT - pushed).applyfunc(sp.cancel).is_zero_matrix
+    rate = 2 * (gamma_a * Z + gamma_b * X) / (X + Z)
+    model = two_populations(delta=0.5, sigma=10)
+    s = netdyn.fixed_point(model)
+    point = {x: s.k_aa, y: s.k_ab, z: s.k_bb, f: s.f, h: s.h, delta: model.delta}
+    assert stability(model).perturbative_eigenvalue == pytest.approx(float(rate.xreplace(point)))
 
 
 def test_h_depends_on_y_as_it_does_on_z_and_not_on_x():

@@ -62,7 +62,7 @@ def stability(model: Model) -> Stability:
     Parameters
     ----------
     model : Model
-        Two groups with the paper's rule, and preferred degrees that are finite and above 0.
+        Any model that :func:`fixed_point` accepts.
 
     Returns
     -------
