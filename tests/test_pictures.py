@@ -1,5 +1,6 @@
-"""Explorers as a reader declares them."""
+"""Figures and explorers as a reader declares them."""
 
+import matplotlib.pyplot as plt
 import pytest
 
 from netdyn import pictures
@@ -18,6 +19,16 @@ def test_labels_stay_text_in_both_renderings():
     assert "application/vnd.jupyter.widget-view+json" in bundle
     assert "<b " not in bundle["text/html"]
     assert bundle["text/html"].count("</script>") == 1
+
+
+def test_the_style_stays_in_the_books_figure():
+    fig, styled = pictures.figure()
+    other, plain = plt.subplots()
+    pictures.show(fig, 1, "A caption.", "Empty axes.")
+    for ax, expected in (styled, True), (plain, False), (other.add_subplot(), False):
+        assert (ax.plot([0, 1])[0].get_color() == pictures.CYCLE[0]) == expected
+        assert ax.spines["top"].get_visible() != expected
+    plt.close(other)
 
 
 def test_a_slider_must_start_at_one_of_its_values():

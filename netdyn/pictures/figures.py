@@ -16,15 +16,16 @@ _MARKERS = {"k_ab": "D", "k_bb": "s"}
 
 
 def figure(nrows: int = 1, ncols: int = 1, height: float = 3.6, **options: Any) -> tuple[Any, Any]:
-    """Switch Matplotlib to the book's style, and return ``subplots``; ``height`` is in inches."""
-    style: Any = {
-        "axes.prop_cycle": mpl.rcsetup.cycler(color=CYCLE),
-        "axes.spines.top": False,
-        "axes.spines.right": False,
-    }
-    plt.switch_backend(plt.get_backend())  # A backend that starts later would reset the style.
-    mpl.rcParams.update(style)
-    return plt.subplots(nrows, ncols, figsize=(7, height), layout="constrained", **options)
+    """Return a figure and its axes in the book's style. Other figures are not affected.
+
+    ``height`` is in inches. The other arguments go to ``matplotlib.pyplot.subplots``.
+    """
+    fig, axes = plt.subplots(nrows, ncols, figsize=(7, height), layout="constrained", **options)
+    for ax in fig.axes:
+        ax.set_prop_cycle(color=CYCLE)
+        for side in {"top", "right"} & set(ax.spines):
+            ax.spines[side].set_visible(False)
+    return fig, axes
 
 
 def _style(name: str, given: dict[str, Any]) -> dict[str, Any]:
@@ -83,8 +84,10 @@ def show(fig: Figure, number: int, caption: str, alt: str) -> None:
         A description for readers who cannot see it.
     """
     png = io.BytesIO()
-    # A white ground keeps the figure readable on a dark page.
-    fig.savefig(png, format="png", dpi=120, facecolor="white")
+    # Colours such as "C0" are looked up in the global cycle when they are drawn.
+    with mpl.rc_context({"axes.prop_cycle": mpl.rcsetup.cycler(color=CYCLE)}):
+        # A white ground keeps the figure readable on a dark page.
+        fig.savefig(png, format="png", dpi=120, facecolor="white")
     plt.close(fig)
     bundle = {"image/png": base64.b64encode(png.getvalue()).decode(), "text/plain": alt}
     prose.display(bundle, metadata={"image/png": {"alt": alt}})
