@@ -53,6 +53,44 @@ def exact_link_counts(model, updates, creation="non-neighbour"):
     return {key: p for key, p in counts.items() if p}
 
 
+def _word(key, salt, index):
+    z = (key + index * 0x9E3779B97F4A7C15) % 2**64
+    z = (z ^ z >> 30) * 0xBF58476D1CE4E5B9 % 2**64
+    z = (z ^ z >> 27 ^ salt) * 0x94D049BB133111EB % 2**64
+    return z ^ z >> 31
+
+
+def follow(model, seed, updates, layout, creation):
+    """Return the links after making one update at a time, with the engine's random numbers."""
+    n = model.n
+    preferences = [(group.kappa, group.sigma) for group in model.groups for _ in range(group.size)]
+    key, salt = map(int, np.random.Philox(seed).random_raw(2))
+    lists = [[] for _ in range(n)]
+    for update in range(updates):
+        i, fraction = divmod(_word(key, salt, 2 * update) * n, 2**64)
+        draw, k = _word(key, salt, 2 * update + 1), len(lists[i])
+        if fraction >> 32 < round(chance(k, *preferences[i]) * 2**32):
+            rank = draw * (n if creation == "any" else n - 1 - k) >> 64
+            if rank >= n - 1 - k:
+                continue
+            taken = {i, *lists[i]}
+            if layout == "dense":
+                j = rank
+                for node in sorted(taken):
+                    j += node <= j
+            else:
+                candidates = (_word(draw, 0, attempt) * n >> 64 for attempt in itertools.count(1))
+                j = next(node for node in candidates if node not in taken)
+            lists[i].append(j)
+            lists[j].append(i)
+        elif k:
+            j = (sorted(lists[i]) if layout == "dense" else lists[i])[draw * k >> 64]
+            for own, other in (lists[i], j), (lists[j], i):
+                own[own.index(other)] = own[-1]
+                own.pop()
+    return sorted([i, j] for i in range(n) for j in lists[i] if i < j)
+
+
 def p_value(samples, exact):
     """Return the chi-squared p-value of ``samples``, with the rare outcomes pooled."""
     seen = Counter(samples)

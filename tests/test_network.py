@@ -23,14 +23,14 @@ seeds = st.integers(0, 2**128)
 @example(1024, np.inf, 1000, 100, 600, "dense", 1)
 @example(1025, np.inf, np.inf, 100, 600, "dense", 1)
 @example(600, np.inf, 3, 2, 700, "sparse", 1)
-@example(16_385, 5, 2, 2, 6, "dense", 1)
+@example(8193, 5, 2, 2, 6, "dense", 1)
 def test_graph_is_simple_and_counters_equal_a_recount(n, kappa_a, kappa_b, sigma, t, layout, seed):
     model = two_populations(n, 0, kappa_a, kappa_b, sigma)
     network = Network(model, seed, layout=layout)
     network.advance(t)
     edges, degrees = network.edges, network.degrees
-    rows = network._engine.rows
-    ends = np.concatenate([i * n + rows.neighbours(i, k) for i, k in enumerate(degrees)])
+    rows, nodes = network._engine.rows, network._engine.state.nodes
+    ends = np.concatenate([i * n + rows.neighbours(nodes, i) for i in range(n)])
     assert np.array_equal(np.sort(ends), np.unique(np.r_[edges @ [n, 1], edges @ [1, n]]))
     assert np.array_equal(np.bincount(edges.ravel(), minlength=n), degrees)
 
@@ -50,7 +50,7 @@ def test_rho_equals_t_while_nobody_cuts(n, layout, seed):
 
 
 @pytest.mark.parametrize("layout", ["dense", "sparse"])
-def test_single_updates_equal_blocks_of_them(layout):
+def test_single_updates_equal_batches_of_them(layout):
     whole = Network(two_populations(300, 0, 20, 4, 3), 1, layout=layout)
     stepped = copy.copy(whole)
     whole.advance(20)

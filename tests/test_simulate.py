@@ -15,9 +15,10 @@ MODEL = two_populations(200, 0.2, 30, 5, 4)
 
 DIGEST = """
 import hashlib, netdyn
-for n, layout in (40, "dense"), (700, "dense"), (2100, "dense"), (17000, "dense"), (700, "sparse"):
-    model = netdyn.two_populations(n, 0.2, 60, 5, 4)
-    runs = netdyn.simulate(model, 50, realizations=2, seed=1, layout=layout)
+dense = [(n, 60, "dense") for n in (2, 40, 700, 2100, 8200)]
+for n, kappa, layout in [*dense, (30, 60, "sparse"), (700, 60, "sparse"), (300, 400, "sparse")]:
+    model = netdyn.two_populations(n, 0.2, kappa, 5, 4)
+    runs = netdyn.simulate(model, 50 + kappa, realizations=2, seed=1, layout=layout)
     print(hashlib.sha256(runs.to_dataarray().values.tobytes()).hexdigest())
 """
 

@@ -1,5 +1,6 @@
 """What the engine derives from a model before it allocates: kinds of nodes, layout and memory."""
 
+import math
 from functools import cached_property
 from typing import Any
 
@@ -11,7 +12,7 @@ from netdyn.model import Group, Model
 from netdyn.simulation.engine import dense, kernel, sparse
 from netdyn.simulation.engine.layouts import Rows
 
-# Up to here bit rows are no slower than lists at any density, and take under 50 MB.
+# Up to here bit rows are about as fast as lists at any density, and take under 50 MB.
 _ALWAYS_DENSE = 2**14
 
 
@@ -77,8 +78,10 @@ class Blueprint:
             return "sparse"
         if layout != "auto":
             return layout
-        compact = dense.memory(n) < 2 * sparse.memory(self._reach, self._counts)
-        return "dense" if n <= _ALWAYS_DENSE or compact else "sparse"
+        # These sizes in bytes are rough, but seeds depend on them, so they must stay as they are.
+        row = 8 * math.ceil(n / 64) + 32 * (1 + math.ceil(n / 1024) + math.ceil(n / 16384))
+        lists = (64 * (self._reach // 16) + 80) @ self._counts
+        return "dense" if n <= _ALWAYS_DENSE or n * row < 2 * lists else "sparse"
 
     @cached_property
     def degrees(self) -> NDArray[np.float64]:
@@ -99,7 +102,7 @@ class Blueprint:
         else:
             links = sparse.memory(self.degrees, self._counts)
         # Making the nodes and the table of chances takes a few temporary copies.
-        return links + 48 * n + self.table_memory(self.width) + 32 * len(self._kinds) ** 2
+        return links + 32 * n + self.table_memory(self.width) + 32 * len(self._kinds) ** 2
 
     def table_memory(self, width: int) -> int:
         """Return the bytes that it takes to tabulate ``width`` degrees."""
@@ -113,12 +116,16 @@ class Blueprint:
 
     def allocate(self) -> tuple[NDArray[Any], Rows]:
         """Return the nodes and their empty rows."""
-        nodes = np.zeros(self.model.n, kernel.NODE)
-        first_node = first_kind = 0
-        for g, (size, kinds) in enumerate(zip(self.model.sizes, self._kinds, strict=True)):
-            members = nodes[first_node : first_node + size]
-            members["group"], members["kind"] = g, first_kind + kinds.of_node
-            first_node, first_kind = first_node + size, first_kind + kinds.counts.size
+        of_nodes, first = [], 0
+        for size, kinds in zip(self.model.sizes, self._kinds, strict=True):
+            of_nodes.append(np.broadcast_to(first + kinds.of_node, size))
+            first += kinds.counts.size
+        kind = np.concatenate(of_nodes)
+        rows: Rows
         if self.layout == "dense":
-            return nodes, dense.allocate(self.model.n)
-        return nodes, sparse.allocate(self.degrees[nodes["kind"]])
+            nodes, rows = dense.allocate(self.model.n)
+        else:
+            nodes, rows = sparse.allocate(self.degrees[kind])
+        nodes["kind"] = kind
+        nodes["group"] = np.repeat(np.arange(len(self._kinds)), self.model.sizes)
+        return nodes, rows

@@ -37,7 +37,7 @@ def spread(fingerprint: str) -> Callable[..., None]:
                 if gap >= state.nodes[i].degree - 1 - rank:
                     break
                 rank += 1 + int(gap)
-                j = layouts.select(rows, state.nodes, i, False, rank, u(0))
+                j = layouts.neighbour(rows, state.nodes, state.plan[0], i, rank)
                 after[j] |= not before[j]
 
     return spread

@@ -1,8 +1,11 @@
 """Links as rows of bits, with running counts that find the r-th one or zero without a branch.
 
-Row i has a bit for every node but i itself. Above the row's 64-bit words stands a tree of 16-lane
-vectors, each lane counting the ones under the lanes before it. One level serves 1024 nodes, two
-16384, and three the 65536 that 16-bit counts allow.
+Row i has a bit for every node but i itself. It is cut into 16 spans, and the node's record holds a
+vector whose lanes count the ones before each span. What a span is depends on the depth:
+
+1. Up to 1024 nodes, one word.
+2. Up to 8192, a cache line of 8 words, which one vector instruction can count.
+3. Up to the 65536 that 16-bit counts allow, 16 such lines, with a vector of counts of their own.
 """
 
 from typing import Any, NamedTuple
@@ -10,163 +13,178 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from netdyn.simulation.engine import earlier
 from netdyn.simulation.engine.compiling import inline
 from netdyn.simulation.engine.primitives import (
     LANES,
-    add_lanes,
+    LINE,
     aligned_zeros,
-    lanes_at_most,
+    count_bit,
+    find_lane,
+    find_word,
     nth_one,
     prefetch,
     u,
 )
+from netdyn.simulation.engine.records import MARGIN, move_in, node_type
 
 MOST_NODES = 2**16
+NODE = node_type(padding=(np.uint64, 2), counts=(np.uint16, LANES))
 
-# What to add to a vector when a bit under one of its lanes is set (first half) or cleared.
-_AFTER = np.triu(np.ones((LANES, LANES), np.int16), 1).ravel()
-_STEPS = np.concatenate([_AFTER, -_AFTER])
+_LINE_BITS = 64 * LINE
+_SPANS = 64, _LINE_BITS, LANES * _LINE_BITS  # In bits, by depth.
+# A search on a stale plan may run this many lines past its row, so the arrays end in as many.
+_SPARE_LINES = LANES**2
+
+Dense = earlier.Dense  # Old pickles look for it here.
 
 
-class Dense(NamedTuple):
-    """The bit rows and their counts, flattened."""
+class Bits(NamedTuple):
+    """The rows, flattened."""
 
     bits: NDArray[np.int64]
     words: int  # In each row.
-    counts: tuple[NDArray[np.uint16], ...]  # By level, from the top.
-    lanes: tuple[int, ...]  # In each row, by level.
+    line_counts: NDArray[np.uint16]  # Used at depth 3.
+    depth: tuple[int, ...]  # Given as a length, which is known when compiling.
 
-    def clear(self) -> None:
+    def clear(self, nodes: NDArray[np.void]) -> None:
         """Remove every link."""
-        self.bits.fill(0)
-        for level in self.counts:
-            level.fill(0)
+        self.bits[:] = self.line_counts[:] = nodes["counts"] = 0
 
-    def neighbours(self, i: int, degree: int) -> NDArray[np.int64]:
+    def neighbours(self, nodes: NDArray[np.void], i: int) -> NDArray[Any]:
         """Return the nodes linked to ``i``."""
-        row = self.bits[i * self.words : (i + 1) * self.words].astype("<i8").view(np.uint8)
+        row = self.bits[i * self.words : (i + 1) * self.words].view(np.uint8)
         places = np.flatnonzero(np.unpackbits(row, bitorder="little"))
         return places + (places >= i)
 
-    def enlarged(self) -> "Dense":
+    def enlarged(self, nodes: NDArray[np.void]) -> "Bits":
         """Return the rows as they are: they have room for every link."""
         return self
 
 
-def _shape(n: int) -> tuple[int, tuple[int, ...]]:
-    words = max(-(-n // 64), LANES)
-    lanes = [-(-words // LANES) * LANES]
-    while lanes[0] > LANES:
-        lanes.insert(0, -(-lanes[0] // LANES**2) * LANES)
-    return words, tuple(lanes)
+def _shape(n: int) -> tuple[int, int, int]:
+    """Return the depth, and the words and the line counts in each row."""
+    depth = 1 + sum(n > LANES * span for span in _SPANS)
+    words = max(-(-n // _LINE_BITS) * LINE, LANES)
+    return depth, words, _lanes.py_func(words) if depth == 3 else 0
 
 
 def memory(n: int) -> int:
-    """Return the bytes that the rows of ``n`` nodes take."""
-    words, lanes = _shape(n)
-    return n * (8 * words + 2 * sum(lanes))
+    """Return the bytes that ``n`` nodes and their rows take."""
+    _, words, lanes = _shape(n)
+    return n * (NODE.itemsize + 8 * words + 2 * lanes)
 
 
-def allocate(n: int) -> Dense:
-    """Return the rows of ``n`` unlinked nodes."""
-    words, lanes = _shape(n)
-    counts = tuple(aligned_zeros(n * width, np.uint16) for width in lanes)
-    return Dense(aligned_zeros(n * words, np.int64), words, counts, lanes)
-
-
-@inline
-def _shift(rows: Dense, level: int) -> int:
-    """Return log2 of the number of bits under one lane of ``level``."""
-    return 2 + 4 * (len(rows.counts) - level)
+def allocate(n: int) -> tuple[NDArray[np.void], Bits]:
+    """Return ``n`` unlinked nodes and their rows."""
+    depth, words, lanes = _shape(n)
+    bits = aligned_zeros(n * words + _SPARE_LINES * LINE, np.int64)
+    line_counts = aligned_zeros(n * lanes + _SPARE_LINES, np.uint16)
+    return aligned_zeros(n, NODE), Bits(bits, words, line_counts, (0,) * depth)
 
 
 @inline
-def _first_lane(rows: Dense, level: int, i: int) -> int:
-    return i * (rows.lanes[level] if level else LANES)
+def _lanes(words: int) -> int:
+    return (words // LINE + LANES - 1) & -LANES
 
 
 @inline
-def _first_word(rows: Dense, i: int) -> int:
-    return i * (rows.words if len(rows.counts) > 1 else LANES)
+def _first_word(rows: Bits, i: int) -> int:
+    return i * (rows.words if len(rows.depth) > 1 else LANES)
 
 
 @inline
-def _descend(rows: Dense, level: int, i: int, flip: int, index: int, rank: int) -> tuple[int, int]:
-    """Go one level down from vector ``index``: return the entry below, and the rank within it."""
-    counts, span = rows.counts[level], 1 << _shift(rows, level)
-    start = _first_lane(rows, level, i) + index * LANES
-    lane = lanes_at_most(counts, start, span, flip, rank) - 1
-    passed = (counts[u(start + lane)] ^ flip) + ((lane * span + 1) & flip)
-    return index * LANES + lane, rank - passed
+def spacing(rows: Bits) -> tuple[int, int]:
+    """Return how many updates ahead an actor decides, and the gap between the later stages."""
+    gap = 1 << len(rows.depth)  # Larger rows come from slower memory.
+    return (len(rows.depth) + 1) * gap + 2, gap
 
 
 @inline
-def _node_at(rows: Dense, i: int, flip: int, word: int, rank: int) -> int:
-    place = word * 64 + nth_one(rows.bits[u(_first_word(rows, i) + word)] ^ flip, rank)
-    return place + (place >= i)
+def _find_span(rows: Bits, nodes: Any, plan: Any, slot: int) -> None:
+    i, size = plan.actor[slot], _SPANS[len(rows.depth) - 1]
+    span, plan.rank[slot] = find_lane(nodes[u(i)].counts, 0, size, plan.flip[slot], plan.rank[slot])
+    if len(rows.depth) == 1:
+        plan.word[slot] = span
+    elif len(rows.depth) == 2:
+        plan.line[slot] = span
+        prefetch(rows.bits, _first_word(rows, i) + span * LINE)
+    else:
+        plan.span[slot] = span
+        prefetch(rows.line_counts, i * _lanes(rows.words) + span * LANES)
 
 
 @inline
-def select(rows: Dense, nodes: Any, i: int, create: bool, rank: int, draw: int) -> int:
-    """Return the non-neighbour (if ``create``) or neighbour of ``i`` that has this rank."""
-    flip, index = -np.int64(create), 0
-    for level in range(len(rows.counts)):
-        index, rank = _descend(rows, level, i, flip, index, rank)
-    return _node_at(rows, i, flip, index, rank)
+def _find_line(rows: Bits, plan: Any, slot: int) -> None:
+    i, flip, first = plan.actor[slot], plan.flip[slot], plan.span[slot] * LANES
+    start = i * _lanes(rows.words) + first
+    line, plan.rank[slot] = find_lane(rows.line_counts, start, _LINE_BITS, flip, plan.rank[slot])
+    plan.line[slot] = first + line
+    prefetch(rows.bits, _first_word(rows, i) + (first + line) * LINE)
 
 
 @inline
-def reserve(rows: Dense, nodes: Any, i: int) -> bool:
+def _find_word(rows: Bits, plan: Any, slot: int) -> None:
+    first = plan.line[slot] * LINE
+    start = _first_word(rows, plan.actor[slot]) + first
+    word, plan.rank[slot] = find_word(rows.bits, start, plan.flip[slot], plan.rank[slot])
+    plan.word[slot] = first + word
+
+
+@inline
+def _find_partner(rows: Bits, nodes: Any, plan: Any, slot: int) -> None:
+    i, word = plan.actor[slot], plan.word[slot]
+    bits = rows.bits[u(_first_word(rows, i) + word)] ^ plan.flip[slot]
+    place = word * 64 + nth_one(bits, plan.rank[slot])
+    j = plan.partner[slot] = place + (u(place) >= u(i))
+    if len(rows.depth) > 1:
+        prefetch(nodes, j)
+        prefetch(rows.bits, _first_word(rows, j) + (i >> 6))
+    if len(rows.depth) > 2:
+        prefetch(rows.line_counts, j * _lanes(rows.words) + i // _LINE_BITS)
+
+
+@inline
+def select(rows: Bits, nodes: Any, plan: Any, slot: int, gap: int) -> None:
+    """Take the updates that lie some gaps past ``slot`` one stage each toward their partners."""
+    depth = len(rows.depth)
+    if depth > 2:
+        prefetch(nodes, plan.actor[u(slot + 5 * gap)])
+    _find_span(rows, nodes, plan, u(slot + (depth + 1) * gap))
+    if depth > 2:
+        _find_line(rows, plan, u(slot + 3 * gap))
+    if depth > 1:
+        _find_word(rows, plan, u(slot + 2 * gap))
+    _find_partner(rows, nodes, plan, u(slot + gap))
+
+
+@inline
+def neighbour(rows: Bits, nodes: Any, plan: Any, i: int, rank: int) -> Any:
+    """Return the neighbour of ``i`` that has this rank."""
+    plan.actor[MARGIN], plan.flip[MARGIN], plan.rank[MARGIN] = i, 0, rank
+    select(rows, nodes, plan, MARGIN, 0)
+    return plan.partner[MARGIN]
+
+
+@inline
+def reserve(rows: Bits, nodes: Any, i: int) -> bool:
     """Return True: a row always has room."""
     return True
 
 
 @inline
-def toggle(rows: Dense, nodes: Any, i: int, j: int, sign: int) -> None:
-    """Put ``j`` in the row of ``i`` (``sign`` 1) or take it out (-1)."""
-    place = j - (j > i)
+def _toggle(rows: Bits, nodes: Any, i: int, j: int, sign: int) -> None:
+    place, size = j - (u(j) > u(i)), _SPANS[len(rows.depth) - 1]
     rows.bits[u(_first_word(rows, i) + (place >> 6))] ^= 1 << (place & 63)
-    for level in range(len(rows.counts)):
-        lane = place >> _shift(rows, level)
-        start = _first_lane(rows, level, i) + (lane & -LANES if level else 0)
-        add_lanes(rows.counts[level], start, _STEPS, (sign & LANES**2) + (lane & 15) * LANES)
+    count_bit(nodes[u(i)].counts, 0, size, place, sign)
+    if len(rows.depth) == 3:
+        start = i * _lanes(rows.words) + place // size * LANES
+        count_bit(rows.line_counts, start, _LINE_BITS, place % size, sign)
 
 
 @inline
-def fetch_actors(rows: Dense, nodes: Any, block: Any, count: int) -> None:
-    """Do nothing: which words an actor needs is known only when it looks for them."""
-
-
-@inline
-def _descend_all(rows: Dense, level: int, block: Any, count: int) -> None:
-    for b in range(count):
-        if block.sign[b]:
-            i, flip = np.int64(block.actor[b]), -np.int64(block.sign[b]) >> 1
-            index = np.int64(block.partner[b]) if level else 0
-            index, block.rank[b] = _descend(rows, level, i, flip, index, block.rank[b])
-            block.partner[b] = index
-            if level + 1 < len(rows.counts):
-                prefetch(rows.counts[level + 1], _first_lane(rows, level + 1, i) + index * LANES)
-            elif level:
-                prefetch(rows.bits, _first_word(rows, i) + index)
-
-
-@inline
-def select_all(rows: Dense, nodes: Any, block: Any, count: int) -> None:
-    """Select for a whole block, a level at a time, while the next level is loading.
-
-    The levels are spelled out so that each loop is compiled for its own.
-    """
-    _descend_all(rows, 0, block, count)
-    if len(rows.counts) > 1:
-        _descend_all(rows, 1, block, count)
-    if len(rows.counts) > 2:
-        _descend_all(rows, 2, block, count)
-    for b in range(count):
-        if block.sign[b]:
-            i, flip = np.int64(block.actor[b]), -np.int64(block.sign[b]) >> 1
-            j = _node_at(rows, i, flip, np.int64(block.partner[b]), block.rank[b])
-            block.partner[b] = j
-            if len(rows.counts) > 1:
-                prefetch(rows.bits, _first_word(rows, j) + (i >> 6))
-                prefetch(rows.counts[-1], j * rows.lanes[-1] + (i >> 6))
+def toggle(rows: Bits, nodes: Any, plan: Any, slot: int) -> None:
+    """Make or cut the planned link."""
+    i, j, sign = move_in(plan, slot)
+    _toggle(rows, nodes, i, j, sign)
+    _toggle(rows, nodes, j, i, sign)

@@ -1,11 +1,10 @@
 """The update rule, and the loop that runs it.
 
-Updates run in blocks. First every actor of a block chooses its move, in short loops that only
-read the network, which the processor can overlap or run in vectors.
+The loop is an assembly line. While one update is made, later ones are at earlier stages: deciding,
+or finding their partner. No stage then waits for another, or for the memory that it asked for.
 
-Then the moves are made in order, and an actor whose links have changed meanwhile chooses again
-with the same draws. A choice depends on the actor's own links alone, so the outcome is exactly
-that of one update after another, whatever the block size.
+An actor whose links have changed since it decided does so again, with the same draws. A choice
+depends on the actor's own links alone, so the outcome is exactly that of one update after another.
 """
 
 from collections.abc import Callable
@@ -17,125 +16,125 @@ from numpy.typing import NDArray
 from netdyn.simulation.engine import layouts
 from netdyn.simulation.engine.compiling import cached, inline
 from netdyn.simulation.engine.layouts import Rows
-from netdyn.simulation.engine.primitives import STRIDE, random_word, scaled, u
+from netdyn.simulation.engine.primitives import STRIDE, below, random_word, rarely, scaled, u
+from netdyn.simulation.engine.records import BATCH, CHANGE, MARGIN, NO_MOVE, move_in
 
 # A probability is stored as a whole number out of this.
 CERTAIN = 2**32
-
-# Nodes of one ``kind`` share a c(k). ``stamp`` names the last block that changed a node's links.
-NODE = np.dtype([(name, np.uint32) for name in ("degree", "stamp", "kind", "group")])
 
 
 class State(NamedTuple):
     """What a realization holds besides its rows of links."""
 
     nodes: NDArray[np.void]
-    chances: NDArray[np.int64]  # [kind, degree]; always wider than the highest degree.
+    chances: NDArray[np.int64]  # [kind, degree]
     links: NDArray[np.int64]  # [g, h] + [h, g] is the number of link ends from group g to h.
     group_ends: NDArray[np.int64]  # One past each group's last node.
     tries: int  # N under the control rule, else 0.
-    block_size: int  # At most LONGEST_BLOCK.
+    plan: NDArray[np.void]  # Scratch space.
     stream: NDArray[np.uint64]  # The two words that name the random stream.
     clock: NDArray[np.int64]  # One number: the updates made so far.
 
 
-# Scratch space for a block of updates: three draws for each, and the move that follows from them.
-# As one record it takes one register, where separate arrays would take one each.
-LONGEST_BLOCK = 64
-BLOCK = np.dtype(
-    [("draw", np.uint64, LONGEST_BLOCK)]
-    + [(name, np.int64, LONGEST_BLOCK) for name in ("coin", "degree", "chance", "sign", "rank")]
-    + [(name, np.uint32, LONGEST_BLOCK) for name in ("actor", "partner")]
-)
-
-
 @inline
-def _rule(state: State, degree: int, chance: int, coin: int, draw: int) -> tuple[int, int]:
-    """Return what a node does (1 links, -1 cuts, 0 passes), and which of its options it takes."""
-    creates = coin < chance
-    options = state.nodes.size - 1 - degree if creates else degree
+def _decide(state: State, plan: Any, slot: int) -> bool:
+    """Apply the rule: plan to create, cut or pass. Return False if the table of c must grow."""
+    node = state.nodes[u(plan.actor[slot])]
+    tally, degree = node.tally, np.int64(node.degree)
+    if rarely(degree >= state.chances.shape[1]):
+        return False
+    # No processor can guess this choice, so it is a mask and not a branch.
+    chance = state.chances[node.kind, node.degree]
+    flip = np.int64(u(plan.coin[slot]) - u(chance)) >> 63  # All ones if coin < chance.
+    options = (degree ^ flip) + (state.nodes.size & flip)  # N - 1 - degree, or degree.
     # The control rule draws among all N nodes, and so can miss the options.
-    rank = scaled(draw, max(options, state.tries) if creates else options) >> 32
-    return (1 if creates else -1) if rank < options else 0, rank
-
-
-@inline
-def _look_up(state: State, i: int) -> tuple[Any, Any]:
-    """Return the degree of node ``i`` and its chance of creating."""
-    node = state.nodes[u(i)]
-    return np.int64(node.degree), state.chances[node.kind, node.degree]
-
-
-@inline
-def _move(state: State, rows: Rows, i: int, j: int, sign: int, stamp: int) -> bool:
-    """Link or cut ``i`` and ``j``. Return False, with nothing changed, if an array must grow."""
-    nodes = state.nodes
-    one, other = nodes[u(i)], nodes[u(j)]
-    degree, other_degree, group, other_group = one.degree, other.degree, one.group, other.group
-    if max(degree, other_degree) >= state.chances.shape[1] - 1:
-        return False
-    if not (layouts.reserve(rows, nodes, i) and layouts.reserve(rows, nodes, j)):
-        return False
-    layouts.toggle(rows, nodes, i, j, sign)
-    layouts.toggle(rows, nodes, j, i, sign)
-    one.degree, other.degree = degree + sign, other_degree + sign
-    one.stamp = other.stamp = stamp
-    state.links[group, other_group] += sign
+    among = max(options, state.tries & flip) if rarely(state.tries > 0) else options
+    rank = below(plan.draw[slot], among)
+    plan.tally[slot], plan.flip[slot], plan.rank[slot] = tally, flip, rank
+    if rarely(rank >= options):
+        plan.tally[slot] = NO_MOVE
     return True
 
 
 @inline
-def _draw(state: State, block: Any, first: int, count: int) -> None:
-    """Fill the block with the draws of ``count`` updates: two random words for each."""
+def _move(state: State, rows: Rows, plan: Any, slot: int) -> bool:
+    """Make the planned move. Return False, with nothing changed, if the rows must grow."""
+    nodes = state.nodes
+    i, j, sign = move_in(plan, slot)
+    if not (layouts.reserve(rows, nodes, i) and layouts.reserve(rows, nodes, j)):
+        return False
+    layouts.toggle(rows, nodes, plan, slot)
+    one, other = nodes[u(i)], nodes[u(j)]
+    state.links[one.group, other.group] += sign
+    one.tally += u(CHANGE + sign)
+    other.tally += u(CHANGE + sign)
+    return True
+
+
+@inline
+def _draw(state: State, plan: Any, first: int, count: int) -> None:
+    """Fill the plan with the draws of ``count`` updates: two random words for each."""
     key, salt = state.stream[0] + u(2 * first) * STRIDE, state.stream[1]
-    for b in range(count):
+    for slot in range(u(MARGIN), u(MARGIN + ((count + 7) & -8))):  # A whole number of vectors.
         # The whole part is the actor, and the fraction is uniform and all but independent of it.
         point = scaled(random_word(key, salt, 0), state.nodes.size)
-        block.actor[b], block.coin[b] = point >> 32, point & 0xFFFFFFFF
-        block.draw[b] = random_word(key, salt, 1)
+        plan.actor[slot], plan.coin[slot] = point >> 32, point & 0xFFFFFFFF
+        plan.draw[slot] = random_word(key, salt, 1)
         key += u(2) * STRIDE
 
 
 @inline
-def _advance(state: State, rows: Rows, block: Any, clock: int, stop: int) -> int:
-    """Update from ``clock`` to ``stop``, or until an array must grow. Return the new clock."""
-    while clock < stop:
-        count = min(state.block_size, stop - clock)
-        stamp = np.uint32(clock + 1)  # Meeting an old stamp again only repeats a choice.
-        _draw(state, block, clock, count)
-        layouts.fetch_actors(rows, state.nodes, block, count)
-        for b in range(count):
-            block.degree[b], block.chance[b] = _look_up(state, block.actor[b])
-        for b in range(count):  # Apart from the look-ups, this loop runs in vectors.
-            block.sign[b], block.rank[b] = _rule(
-                state, block.degree[b], block.chance[b], block.coin[b], block.draw[b]
-            )
-        layouts.select_all(rows, state.nodes, block, count)
-        for b in range(count):
-            i, j = np.int64(block.actor[b]), np.int64(block.partner[b])
-            sign = np.int64(block.sign[b])
-            if state.nodes[u(i)].stamp == stamp:
-                degree, chance = _look_up(state, i)
-                sign, rank = _rule(state, degree, chance, block.coin[b], block.draw[b])
-                if sign:
-                    j = layouts.select(rows, state.nodes, i, sign > 0, rank, block.draw[b])
-            if sign and not _move(state, rows, i, j, sign, stamp):
-                return clock + b
-        clock += count
-    return clock
+def _update(state: State, rows: Rows, plan: Any, count: int) -> int:
+    """Make the ``count`` updates drawn, or stop where an array must grow. Return how many."""
+    nodes = state.nodes
+    lead, gap = layouts.spacing(rows)
+    for made in range(-lead, count):
+        slot = u(MARGIN + made)
+        if not _decide(state, plan, slot + u(lead)):
+            return max(made, 0)
+        layouts.select(rows, nodes, plan, MARGIN + made, gap)
+        if rarely(nodes[u(plan.actor[slot])].tally != plan.tally[slot]):
+            if made < 0:  # The line is still filling.
+                continue
+            if not _decide(state, plan, slot):
+                return made
+            if plan.tally[slot] == NO_MOVE:
+                continue
+            layouts.select(rows, nodes, plan, MARGIN + made, 0)
+        if not _move(state, rows, plan, slot):
+            return made
+    return count
 
 
 @inline
-def _record(state: State, links: Any, chances: Any, row: int) -> None:
+def _advance(state: State, rows: Rows, stop: int) -> None:
+    """Update until the clock reads ``stop``, or an array must grow."""
+    plan = state.plan[0]
+    while state.clock[0] < stop:
+        count = min(BATCH, stop - state.clock[0])
+        _draw(state, plan, state.clock[0], count + layouts.spacing(rows)[0])
+        made = _update(state, rows, plan, count)
+        state.clock[0] += made
+        if made < count:
+            return
+
+
+@inline
+def _record(state: State, links: Any, chances: Any, row: int) -> bool:
+    """Fill one row of the series. Return False if the table of c must grow first."""
     first = 0
     for g in range(state.group_ends.size):
         total = 0
         for i in range(first, state.group_ends[g]):
-            total += _look_up(state, i)[1]
+            node = state.nodes[u(i)]
+            if rarely(node.degree >= state.chances.shape[1]):
+                return False
+            total += state.chances[node.kind, node.degree]
         chances[row, g] = total
         first = state.group_ends[g]
         for h in range(state.group_ends.size):
             links[row, g, h] = state.links[g, h] + state.links[h, g]
+    return True
 
 
 @cached
@@ -146,15 +145,12 @@ def run(fingerprint: str) -> Callable[..., int]:
     array must grow.
     """
 
-    def run(
-        state: State, rows: Rows, block: Any, stop: int, marks: Any, links: Any, chances: Any
-    ) -> int:
+    def run(state: State, rows: Rows, stop: int, marks: Any, links: Any, chances: Any) -> int:
         _ = fingerprint
         for row in range(marks.size):
-            state.clock[0] = _advance(state, rows, block[0], state.clock[0], min(stop, marks[row]))
-            if state.clock[0] < marks[row]:
+            _advance(state, rows, min(stop, marks[row]))
+            if state.clock[0] < marks[row] or not _record(state, links, chances, row):
                 return row
-            _record(state, links, chances, row)
         return marks.size
 
     return run
@@ -166,8 +162,11 @@ def insert(fingerprint: str) -> Callable[..., int]:
 
     def insert(state: State, rows: Rows, edges: Any) -> int:
         _ = fingerprint
+        plan = state.plan[0]
+        plan.flip[MARGIN] = -1
         for added in range(edges.shape[0]):
-            if not _move(state, rows, edges[added, 0], edges[added, 1], 1, 0):
+            plan.actor[MARGIN], plan.partner[MARGIN] = edges[added, 0], edges[added, 1]
+            if not _move(state, rows, plan, MARGIN):
                 return added
         return edges.shape[0]
 

@@ -7,7 +7,7 @@ from numba.extending import overload
 from netdyn.simulation.engine import dense, sparse
 from netdyn.simulation.engine.compiling import INLINE
 
-Rows = dense.Dense | sparse.Sparse
+Rows = dense.Bits | sparse.Lists
 
 
 def _operation(name: str) -> Any:
@@ -18,13 +18,13 @@ def _operation(name: str) -> Any:
 
     @overload(operation, jit_options=INLINE, strict=False)
     def resolve(rows: Any, *args: Any) -> Any:
-        return getattr(dense if rows.instance_class is dense.Dense else sparse, name).py_func
+        return getattr(dense if rows.instance_class is dense.Bits else sparse, name).py_func
 
     return operation
 
 
+spacing = _operation("spacing")
 select = _operation("select")
+neighbour = _operation("neighbour")
 reserve = _operation("reserve")
 toggle = _operation("toggle")
-fetch_actors = _operation("fetch_actors")
-select_all = _operation("select_all")

@@ -15,9 +15,11 @@ from numpy.typing import DTypeLike, NDArray
 from netdyn.simulation.engine.compiling import inline
 
 LANES = 16
+LINE = 8  # The 64-bit words in a cache line.
 STRIDE = np.uint64(0x9E3779B97F4A7C15)  # From one position of a random stream to the next.
 _I16, _I32, _I64 = ir.IntType(16), ir.IntType(32), ir.IntType(64)
 _INT = types.int64
+_PAIR = types.UniTuple(_INT, 2)
 # These processors have the pdep instruction, but run it in microcode.
 _SLOW_PDEP = ("bdver4", "znver1", "znver2")
 
@@ -43,24 +45,75 @@ def _call(builder: Any, name: str, result: Any, *args: Any) -> Any:
     return builder.call(cgutils.get_or_insert_function(builder.module, signature, name), args)
 
 
-def _vector_at(context: Any, builder: Any, array_type: Any, value: Any, start: Any) -> Any:
-    """Return a pointer to ``array[start:start + LANES]``."""
-    array = context.make_array(array_type)(context, builder, value)
+def _vector_at(context: Any, builder: Any, kind: Any, value: Any, start: Any, size: int) -> Any:
+    """Return a pointer to ``value[start:start + size]``, for an array of type ``kind``."""
+    array = context.make_array(kind)(context, builder, value)
     if context.enable_boundscheck:
-        for index in start, builder.add(start, _I64(LANES - 1)):
+        for index in start, builder.add(start, _I64(size - 1)):
             cgutils.do_boundscheck(context, builder, index, array.nitems)
-    vector = ir.VectorType(context.get_data_type(array_type.dtype), LANES)
+    vector = ir.VectorType(context.get_data_type(kind.dtype), size)
     return builder.bitcast(builder.gep(array.data, [start]), vector.as_pointer())
 
 
-def _broadcast(builder: Any, value: Any, lane_type: Any) -> Any:
-    blank = ir.VectorType(lane_type, LANES)(ir.Undefined)
-    first = builder.insert_element(blank, builder.trunc(value, lane_type), _I32(0))
-    return builder.shuffle_vector(first, blank, ir.VectorType(_I32, LANES)(None))
+def _broadcast(builder: Any, value: Any, like: Any) -> Any:
+    blank = like.type(ir.Undefined)
+    first = builder.insert_element(blank, builder.trunc(value, like.type.element), _I32(0))
+    return builder.shuffle_vector(first, blank, ir.VectorType(_I32, like.type.count)(None))
 
 
 def _as_bits(builder: Any, flags: Any) -> Any:
-    return builder.zext(builder.bitcast(flags, _I16), _I64)
+    return builder.zext(builder.bitcast(flags, ir.IntType(flags.type.count)), _I64)
+
+
+def _borders(builder: Any, span: Any) -> Any:
+    """Return the vector of ``lane * span``. It folds to a constant when the span is one."""
+    borders = ir.VectorType(_I16, LANES)(ir.Undefined)
+    for lane in range(LANES):
+        border = _call(builder, "llvm.umin.i64", _I64, builder.mul(span, _I64(lane)), _I64(0xFFFF))
+        borders = builder.insert_element(borders, builder.trunc(border, _I16), _I32(lane))
+    return borders
+
+
+def _last_at_most(builder: Any, running: Any, rank: Any) -> Any:
+    """Return the last lane whose running count is at most ``rank``, and what is left of it."""
+    passed = builder.icmp_unsigned("<=", running, _broadcast(builder, rank, running))
+    lane = builder.sub(builder.ctpop(_as_bits(builder, passed)), _I64(1))
+    rest = builder.sub(rank, builder.zext(builder.extract_element(running, lane), _I64))
+    return cgutils.pack_array(builder, [lane, rest])
+
+
+@intrinsic
+def rarely(typing: Any, condition: Any) -> Any:
+    """Return ``condition``, and tell the compiler that it is seldom true."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return _call(builder, "llvm.expect.i1", args[0].type, args[0], cgutils.false_bit)
+
+    return types.boolean(types.boolean), emit
+
+
+@intrinsic
+def choose(typing: Any, condition: Any, yes: Any, no: Any) -> Any:
+    """Return ``yes if condition else no``, and keep the compiler from making a branch of it."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        chosen = builder.select(*args)
+        chosen.set_metadata("unpredictable", builder.module.add_metadata([]))
+        return chosen
+
+    return _INT(types.boolean, _INT, _INT), emit
+
+
+@intrinsic
+def below(typing: Any, draw: Any, n: Any) -> Any:
+    """Return the whole part of ``draw * n / 2**64``."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        wide = ir.IntType(128)
+        product = builder.mul(*(builder.zext(arg, wide) for arg in args))
+        return builder.trunc(builder.lshr(product, wide(64)), _I64)
+
+    return _INT(types.uint64, _INT), emit
 
 
 @inline
@@ -112,47 +165,66 @@ def nth_one(typing: Any, word: Any, rank: Any) -> Any:
         triple, cpu, features = context.codegen().magic_tuple()
         if not triple.startswith("x86_64") or "+bmi2" not in features or cpu in _SLOW_PDEP:
             return context.compile_internal(builder, _nth_one_portable, signature, args)
-        bit = _call(builder, "llvm.x86.bmi.pdep.64", _I64, builder.shl(_I64(1), args[1]), args[0])
+        wanted = builder.shl(_I64(1), builder.and_(args[1], _I64(63)))
+        bit = _call(builder, "llvm.x86.bmi.pdep.64", _I64, wanted, args[0])
         return builder.cttz(bit, cgutils.false_bit)
 
     return _INT(_INT, _INT), emit
 
 
 @intrinsic
-def lanes_at_most(typing: Any, counts: Any, start: Any, span: Any, flip: Any, rank: Any) -> Any:
-    """Return how many of 16 running counts are at most ``rank``.
+def find_lane(typing: Any, counts: Any, start: Any, span: Any, flip: Any, rank: Any) -> Any:
+    """Return which of 16 spans of bits holds the one of this ``rank``, and its rank in there.
 
-    Lane w counts the ones among the first ``w * span`` bits. Where ``flip`` is -1 and not 0,
-    the zeros among those bits are counted instead.
+    Lane w of the counts holds the number of ones in the spans before w. Where ``flip`` is -1 and
+    not 0, a zero is sought instead.
     """
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        ones = builder.load(_vector_at(context, builder, counts, *args[:2]), align=2)
-        bits = ones.type(ir.Undefined)
-        for lane in range(LANES):  # Folds to a constant, as the span is known when compiling.
-            total = builder.mul(args[2], _I64(lane))
-            total = _call(builder, "llvm.umin.i64", _I64, total, _I64(0xFFFF))
-            bits = builder.insert_element(bits, builder.trunc(total, _I16), _I32(lane))
-        flips, ranks = (_broadcast(builder, arg, _I16) for arg in args[3:])
-        # (ones ^ -1) + bits + 1 is bits - ones.
-        offset = builder.and_(flips, builder.add(bits, ones.type([1] * LANES)))
-        running = builder.add(builder.xor(ones, flips), offset)
-        return builder.ctpop(_as_bits(builder, builder.icmp_unsigned("<=", running, ranks)))
+        ones = builder.load(_vector_at(context, builder, counts, args[0], args[1], LANES), align=2)
+        flips = _broadcast(builder, args[3], ones)
+        # (ones ^ -1) + border + 1 is border - ones.
+        offset = builder.add(_borders(builder, args[2]), ones.type([1] * LANES))
+        running = builder.add(builder.xor(ones, flips), builder.and_(flips, offset))
+        return _last_at_most(builder, running, args[4])
 
-    return _INT(counts, _INT, _INT, _INT, _INT), emit
+    return _PAIR(counts, _INT, _INT, _INT, _INT), emit
 
 
 @intrinsic
-def add_lanes(typing: Any, counts: Any, start: Any, steps: Any, first: Any) -> Any:
-    """Add ``steps[first:first + 16]`` to ``counts[start:start + 16]``."""
+def find_word(typing: Any, bits: Any, start: Any, flip: Any, rank: Any) -> Any:
+    """Do as ``find_lane`` for the 8 words of a cache line, which are counted on the spot."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        target = _vector_at(context, builder, counts, *args[:2])
-        step = builder.load(_vector_at(context, builder, steps, *args[2:]), align=2)
-        builder.store(builder.add(builder.load(target, align=2), step), target, align=2)
+        def shifted(vector: Any, by: int) -> Any:
+            order = ir.VectorType(_I32, LINE)([w - by if w >= by else LINE for w in range(LINE)])
+            return builder.shuffle_vector(vector, vector.type(None), order)
+
+        words = builder.load(_vector_at(context, builder, bits, args[0], args[1], LINE), align=8)
+        words = builder.xor(words, _broadcast(builder, args[2], words))
+        ones = _call(builder, f"llvm.ctpop.v{LINE}i64", words.type, words)
+        running = shifted(builder.trunc(ones, ir.VectorType(_I16, LINE)), 1)
+        for by in 1, 2, 4:
+            running = builder.add(running, shifted(running, by))
+        return _last_at_most(builder, running, args[3])
+
+    return _PAIR(bits, _INT, _INT, _INT), emit
+
+
+@intrinsic
+def count_bit(typing: Any, counts: Any, start: Any, span: Any, place: Any, sign: Any) -> Any:
+    """Add ``sign`` to each of 16 running counts that takes in bit number ``place``."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        target = _vector_at(context, builder, counts, args[0], args[1], LANES)
+        ones = builder.load(target, align=2)
+        places, signs = (_broadcast(builder, arg, ones) for arg in args[3:])
+        after = builder.icmp_unsigned(">", _borders(builder, args[2]), places)
+        step = builder.select(after, signs, ones.type(None))
+        builder.store(builder.add(ones, step), target, align=2)
         return context.get_dummy_value()
 
-    return types.void(counts, _INT, steps, _INT), emit
+    return types.void(counts, _INT, _INT, _INT, _INT), emit
 
 
 @intrinsic
@@ -160,8 +232,8 @@ def lanes_equal(typing: Any, values: Any, start: Any, wanted: Any) -> Any:
     """Return a word whose bit w is set if ``values[start + w] == wanted``, for w below 16."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        found = builder.load(_vector_at(context, builder, values, *args[:2]), align=4)
-        wanted = _broadcast(builder, args[2], found.type.element)
+        found = builder.load(_vector_at(context, builder, values, args[0], args[1], LANES), align=4)
+        wanted = _broadcast(builder, args[2], found)
         return _as_bits(builder, builder.icmp_unsigned("==", found, wanted))
 
     return _INT(values, _INT, _INT), emit

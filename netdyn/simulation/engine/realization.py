@@ -1,16 +1,16 @@
 """One evolving network: the owner of the arrays that the kernels fill."""
 
-import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from netdyn import machine
-from netdyn.simulation.engine import kernel
+from netdyn.simulation.engine import earlier, kernel
 from netdyn.simulation.engine.blueprint import Blueprint
-from netdyn.simulation.engine.primitives import aligned_zeros
+from netdyn.simulation.engine.records import new_plan
 
 # Told of the updates made after each short stretch of work. It may raise to end the run.
 Watch = Callable[[int], None]
@@ -38,17 +38,15 @@ class Realization:
             links=np.zeros((len(model.groups),) * 2, np.int64),
             group_ends=np.cumsum(model.sizes, dtype=np.int64),
             tries=model.n if model.creation == "any" else 0,
-            # Longer blocks overlap more work, but more of their choices go stale.
-            block_size=min(max(8, (math.isqrt(model.n) + 4) // 16 * 16), kernel.LONGEST_BLOCK),
+            plan=new_plan(),
             stream=np.zeros(2, np.uint64),
             clock=np.zeros(1, np.int64),
         )
-        self._block = aligned_zeros(1, kernel.BLOCK)
 
     def restart(self, stream: NDArray[np.uint64], edges: NDArray[np.int64] | None) -> None:
         """Go back to time 0, with the distinct links ``edges`` or with none."""
         if self.state.clock[0] or self.state.links.any():
-            self.rows.clear()
+            self.rows.clear(self.state.nodes)
         self.state.nodes["degree"] = self.state.links[:] = self.state.clock[:] = 0
         self.state.stream[:] = stream
         while edges is not None and len(edges):
@@ -75,9 +73,7 @@ class Realization:
             before, began = self.clock, time.perf_counter()
             stop = before + self._stretch
             part = slice(done, min(marks.size, done + self._stretch // model.n + 1))
-            done += kernel.run(
-                self.state, self.rows, self._block, stop, marks[part], links[part], chances[part]
-            )
+            done += kernel.run(self.state, self.rows, stop, marks[part], links[part], chances[part])
             if done < part.stop and self.clock < stop:
                 self._grow()
             elif time.perf_counter() - began > _STRETCH_SECONDS:
@@ -90,9 +86,9 @@ class Realization:
 
     def _grow(self) -> None:
         """Enlarge whichever array stopped a kernel."""
-        self.rows = self.rows.enlarged()
+        self.rows = self.rows.enlarged(self.state.nodes)
         width = self.state.chances.shape[1]
-        if self.state.nodes["degree"].max() >= width - 1:
+        if self.state.nodes["degree"].max() >= width:
             width = min(2 * width, self.state.nodes.size + 1)
             machine.require_memory(
                 self._blueprint.table_memory(width),
@@ -123,9 +119,24 @@ class Realization:
 
     def edges(self) -> NDArray[np.int64]:
         """Return the links as sorted pairs (i, j) with i < j."""
-        above = []
-        for i, degree in enumerate(self.degrees().tolist()):
-            neighbours = self.rows.neighbours(i, degree)
-            above.append(np.sort(neighbours[neighbours > i]))
-        lower = np.repeat(np.arange(len(above)), [part.size for part in above])
-        return np.column_stack([lower, np.concatenate(above)])
+        nodes = self.state.nodes
+        return _pairs(self.rows.neighbours(nodes, i) for i in range(nodes.size))
+
+    def __setstate__(self, saved: dict[str, Any]) -> None:
+        lists = earlier.neighbour_lists(saved["state"].nodes, saved["rows"])
+        if lists is None:
+            vars(self).update(saved)
+            return
+        vars(self).update(vars(Realization(saved["_blueprint"])))
+        self.restart(saved["state"].stream, _pairs(lists))
+        self.state.clock[:] = saved["state"].clock
+        if self._blueprint.layout == "sparse":  # The order of a list decides which link is cut.
+            for i, neighbours in enumerate(lists):
+                self.rows.neighbours(self.state.nodes, i)[:] = neighbours
+
+
+def _pairs(lists: Iterable[NDArray[Any]]) -> NDArray[np.int64]:
+    """Turn each node's neighbours into sorted pairs (i, j) with i < j."""
+    above = [np.sort(neighbours[neighbours > i]) for i, neighbours in enumerate(lists)]
+    lower = np.repeat(np.arange(len(above)), [part.size for part in above])
+    return np.column_stack([lower, np.concatenate(above, dtype=np.int64)])

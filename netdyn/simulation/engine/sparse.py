@@ -1,8 +1,8 @@
 """Links as unordered neighbour lists in one pool, so that memory follows the number of links.
 
-A list is a whole number of 16-slot lines, searched a line at a time with one vector compare.
-That needs no back-indices, which would double the memory. A full list moves to the end of the
-pool with twice the room.
+A list is a whole number of 16-slot lines, each searched with one vector compare. That needs no
+back-indices, which would double the memory. A full list moves to the end of the pool with twice
+the room. Creating and cutting share their code, so that no branch depends on the choice.
 """
 
 from typing import Any, NamedTuple
@@ -11,43 +11,49 @@ import numpy as np
 from numpy.typing import NDArray
 
 from netdyn import machine
+from netdyn.simulation.engine import earlier
 from netdyn.simulation.engine.compiling import inline
 from netdyn.simulation.engine.primitives import (
     LANES,
     aligned_zeros,
+    below,
+    choose,
     lanes_equal,
     lowest_one,
     prefetch,
     random_word,
-    scaled,
+    rarely,
     u,
 )
+from netdyn.simulation.engine.records import node_type
 
 MOST_NODES = 2**31 - 1
+NODE = node_type(start=np.int64, room=np.int64)  # Where in the pool its list is.
 
-_EXTENT = np.dtype([("start", np.int64), ("room", np.int64)])
-_MOST_FETCHED = 16 * LANES  # The processor's own prefetcher takes over on longer lists.
+_WINDOW = 8 * LANES  # The slots that one search covers.
+_GAP = 6  # Updates between asking for a cache line and using it.
+
+Sparse = earlier.Sparse  # Old pickles look for it here.
 
 
-class Sparse(NamedTuple):
+class Lists(NamedTuple):
     """The pool of neighbour lists."""
 
     slots: NDArray[np.uint32]
-    extents: NDArray[np.void]  # Where each node's list is.
     used: NDArray[np.int64]  # One number: the slots handed out so far.
 
-    def clear(self) -> None:
+    def clear(self, nodes: NDArray[np.void]) -> None:
         """Do nothing: slots past a node's degree do not count."""
 
-    def neighbours(self, i: int, degree: int) -> NDArray[np.int64]:
-        """Return the nodes linked to ``i``."""
-        start = self.extents["start"][i]
-        return self.slots[start : start + degree].astype(np.int64)
+    def neighbours(self, nodes: NDArray[np.void], i: int) -> NDArray[Any]:
+        """Return a view of the list of ``i``."""
+        start = nodes["start"][i]
+        return self.slots[start : start + nodes["degree"][i]]
 
-    def enlarged(self) -> "Sparse":
+    def enlarged(self, nodes: NDArray[np.void]) -> "Lists":
         """Return the same lists in a pool with room to move any two of them."""
         used = int(self.used[0])
-        needed = used + 4 * int(self.extents["room"].max())
+        needed = used + 4 * int(nodes["room"].max())
         if needed <= self.slots.size:
             return self
         machine.require_memory(6 * needed, "The growing network", "Lower n, kappa or t_max.")
@@ -61,111 +67,168 @@ def _room(degrees: NDArray[Any]) -> NDArray[np.int64]:
 
 
 def memory(degrees: NDArray[Any], counts: NDArray[np.int64]) -> float:
-    """Return the bytes for the lists of ``counts`` nodes that reach each of ``degrees``."""
-    return float((4.0 * _room(degrees) + _EXTENT.itemsize) @ counts)
+    """Return the bytes for ``counts`` nodes that reach each of ``degrees``, and their lists."""
+    return float((4.0 * _room(degrees) + NODE.itemsize) @ counts)
 
 
-def allocate(degrees: NDArray[Any]) -> Sparse:
-    """Return empty lists with room for the degree that each node is expected to reach."""
-    extents = aligned_zeros(degrees.size, _EXTENT)
-    extents["room"] = room = _room(degrees)
-    extents["start"] = np.cumsum(room) - room
+def allocate(degrees: NDArray[Any]) -> tuple[NDArray[np.void], Lists]:
+    """Return unlinked nodes, and lists with room for the degree that each is expected to reach."""
+    nodes = aligned_zeros(degrees.size, NODE)
+    nodes["room"] = room = _room(degrees)
+    nodes["start"] = np.cumsum(room) - room
     used = int(room.sum())
     # The spare half takes no physical memory until a list moves there.
-    return Sparse(aligned_zeros(used * 3 // 2, np.uint32), extents, np.array([used]))
+    return nodes, Lists(aligned_zeros(used * 3 // 2, np.uint32), np.array([used]))
 
 
 @inline
-def _find(rows: Sparse, i: int, degree: int, j: int) -> int:
-    """Return the place of ``j`` in the list of ``i``, or at least ``degree`` if it is absent."""
-    start = rows.extents[u(i)].start
-    for line in range(0, degree, LANES):
-        matches = lanes_equal(rows.slots, start + line, j)
-        if matches:
-            return line + lowest_one(matches)
-    return degree
+def _search(rows: Lists, first: int, end: int, j: int) -> int:
+    """Return the first slot that holds ``j`` in the window from ``first``, or at least ``end``.
+
+    Lines past ``end`` are replaced by the last one. Repeating it costs less than a loop whose
+    length the processor cannot guess.
+    """
+    last, low, high = max(first, (end - 1) & -LANES), 0, 0
+    for offset in 0, 16, 32, 48:
+        low |= lanes_equal(rows.slots, min(first + offset, last), j) << offset
+        high |= lanes_equal(rows.slots, min(first + offset + 64, last), j) << offset
+    return first + lowest_one(low) + choose(low == 0, lowest_one(high), 0)
+
+
+@inline
+def _find(rows: Lists, node: Any, j: int) -> int:
+    """Return the slot of ``j`` in the node's list, or -1."""
+    end = node.start + node.degree
+    for first in range(node.start, end, _WINDOW):
+        found = _search(rows, first, end, j)
+        if found < min(end, first + _WINDOW):
+            return found
+    return -1
 
 
 @inline
 def _candidate(draw: int, attempt: int, n: int) -> int:
-    return scaled(random_word(draw, 0, attempt), n) >> 32
+    return below(random_word(draw, 0, attempt), n)
 
 
 @inline
-def select(rows: Sparse, nodes: Any, i: int, create: bool, rank: int, draw: int) -> Any:
-    """Return the neighbour of ``i`` with this rank, or (if ``create``) any non-neighbour."""
-    if not create:
-        return np.int64(rows.slots[u(rows.extents[u(i)].start + rank)])
-    attempt = 0
-    while True:
+def _query(nodes: Any, plan: Any, slot: int) -> tuple[int, int, int, int]:
+    """Return whose list an update must search, for whom, and the last window of that list.
+
+    A cut has to find the actor in the partner's list. A creation has to know that the two are not
+    linked, which the shorter list can tell.
+    """
+    i, j = plan.actor[slot], plan.partner[slot]
+    owner = choose((plan.flip[slot] != 0) & (nodes[u(i)].degree < nodes[u(j)].degree), i, j)
+    node = nodes[u(owner)]
+    end = node.start + node.degree
+    return owner, i + j - owner, max(node.start, (end - _WINDOW + LANES - 1) & -LANES), end
+
+
+@inline
+def _fetch_tail(rows: Lists, node: Any, flip: int) -> None:
+    prefetch(rows.slots, node.start + node.degree - 1 - flip)
+
+
+@inline
+def _fetch_actor(rows: Lists, nodes: Any, plan: Any, slot: int) -> None:
+    node, flip = nodes[u(plan.actor[slot])], plan.flip[slot]
+    prefetch(rows.slots, node.start + (plan.rank[slot] & ~flip))
+    _fetch_tail(rows, node, flip)
+
+
+@inline
+def _propose(rows: Lists, nodes: Any, plan: Any, slot: int) -> None:
+    """Take as partner the neighbour of the chosen rank or, to create, any node."""
+    flip = plan.flip[slot]
+    linked = neighbour(rows, nodes, plan, plan.actor[slot], plan.rank[slot] & ~flip)
+    plan.partner[slot] = choose(flip != 0, _candidate(plan.draw[slot], 1, nodes.size), linked)
+    prefetch(nodes, plan.partner[slot])
+
+
+@inline
+def _fetch_partner(rows: Lists, nodes: Any, plan: Any, slot: int) -> None:
+    _fetch_tail(rows, nodes[u(plan.partner[slot])], plan.flip[slot])
+    _, _, first, end = _query(nodes, plan, slot)
+    for offset in range(0, _WINDOW, LANES):
+        prefetch(rows.slots, min(first + offset, end - 1))
+
+
+@inline
+def _confirm(rows: Lists, nodes: Any, plan: Any, slot: int) -> None:
+    """Search the window. If a creation is still in doubt, draw until its partner is free."""
+    owner, sought, first, end = _query(nodes, plan, slot)
+    found = plan.found[slot] = _search(rows, first, end, sought)
+    doubt = (found < end) | (first > nodes[u(owner)].start) | (owner == sought)
+    if not rarely(doubt & (plan.flip[slot] != 0)):
+        return
+    attempt = 1
+    # A stale plan is left alone: its actor may have no non-neighbour left.
+    while plan.tally[slot] == nodes[u(plan.actor[slot])].tally and (
+        owner == sought or _find(rows, nodes[u(owner)], sought) >= 0
+    ):
         attempt += 1
-        j = _candidate(draw, attempt, nodes.size)
-        # Either list can say whether the two are linked, and a hub's is slow to search.
-        owner, sought = i, j
-        degree = np.int64(nodes[u(i)].degree)
-        if degree > _MOST_FETCHED and nodes[u(j)].degree < degree:
-            owner, sought, degree = j, i, np.int64(nodes[u(j)].degree)
-        if j != i and _find(rows, owner, degree, sought) >= degree:
-            return j
+        plan.partner[slot] = _candidate(plan.draw[slot], attempt, nodes.size)
+        owner, sought, _, _ = _query(nodes, plan, slot)
 
 
 @inline
-def reserve(rows: Sparse, nodes: Any, i: int) -> bool:
+def spacing(rows: Lists) -> tuple[int, int]:
+    """Return how many updates ahead an actor decides, and the gap between the later stages."""
+    return 4 * _GAP, _GAP
+
+
+@inline
+def select(rows: Lists, nodes: Any, plan: Any, slot: int, gap: int) -> None:
+    """Take the updates that lie some gaps past ``slot`` one stage each toward their partners."""
+    prefetch(nodes, plan.actor[u(slot + 5 * gap)])
+    _fetch_actor(rows, nodes, plan, u(slot + 4 * gap))
+    _propose(rows, nodes, plan, u(slot + 3 * gap))
+    _fetch_partner(rows, nodes, plan, u(slot + 2 * gap))
+    _confirm(rows, nodes, plan, u(slot + gap))
+
+
+@inline
+def neighbour(rows: Lists, nodes: Any, plan: Any, i: int, rank: int) -> Any:
+    """Return the neighbour of ``i`` that has this rank."""
+    return np.int64(rows.slots[u(nodes[u(i)].start + rank)])
+
+
+@inline
+def reserve(rows: Lists, nodes: Any, i: int) -> bool:
     """Make room for one more neighbour of ``i``. Return False if the pool is too small."""
-    extent = rows.extents[u(i)]
-    if nodes[u(i)].degree < extent.room:
+    node = nodes[u(i)]
+    if not rarely(node.degree >= node.room):
         return True
     start = rows.used[0]
-    if start + 2 * extent.room > rows.slots.size:
+    if start + 2 * node.room > rows.slots.size:
         return False
-    for place in range(extent.room):
-        rows.slots[u(start + place)] = rows.slots[u(extent.start + place)]
-    extent.start = start
-    extent.room *= 2
-    rows.used[0] += extent.room
+    for place in range(node.room):
+        rows.slots[u(start + place)] = rows.slots[u(node.start + place)]
+    node.start = start
+    node.room *= 2
+    rows.used[0] += node.room
     return True
 
 
 @inline
-def toggle(rows: Sparse, nodes: Any, i: int, j: int, sign: int) -> None:
-    """Put ``j`` in the list of ``i`` (``sign`` 1) or take it out (-1)."""
-    start, degree = rows.extents[u(i)].start, np.int64(nodes[u(i)].degree)
-    if sign > 0:
-        rows.slots[u(start + degree)] = j
-    else:
-        rows.slots[u(start + _find(rows, i, degree, j))] = rows.slots[u(start + degree - 1)]
+def _edit(rows: Lists, node: Any, flip: int, added: int, removed: int) -> None:
+    """Append a node to the list or, to cut, move its last entry into slot ``removed``."""
+    tail = node.start + node.degree - 1 - flip
+    entry = choose(flip != 0, added, rows.slots[u(tail)])
+    rows.slots[u(choose(flip != 0, tail, removed))] = entry
 
 
 @inline
-def _fetch_header(rows: Sparse, nodes: Any, i: int) -> None:
-    prefetch(nodes, i)
-    prefetch(rows.extents, i)
-
-
-@inline
-def fetch_actors(rows: Sparse, nodes: Any, block: Any, count: int) -> None:
-    """Start loading the actors' lists."""
-    for b in range(count):
-        _fetch_header(rows, nodes, block.actor[b])
-    for b in range(count):
-        i = block.actor[u(b)]
-        for line in range(0, min(nodes[i].degree + 1, _MOST_FETCHED), LANES):
-            prefetch(rows.slots, rows.extents[i].start + line)
-
-
-@inline
-def select_all(rows: Sparse, nodes: Any, block: Any, count: int) -> None:
-    """Select for a whole block. Start loading each partner's last line, and for a cut all."""
-    for b in range(count):
-        if block.sign[b]:
-            i, create = np.int64(block.actor[b]), block.sign[b] > 0
-            j = select(rows, nodes, i, create, block.rank[b], block.draw[b])
-            block.partner[b] = j
-            _fetch_header(rows, nodes, j)
-    for b in range(count):
-        j = block.partner[u(b)]
-        start, degree = rows.extents[j].start, nodes[j].degree
-        prefetch(rows.slots, start + degree)
-        if block.sign[u(b)] < 0:
-            for line in range(0, min(degree, _MOST_FETCHED), LANES):
-                prefetch(rows.slots, start + line)
+def toggle(rows: Lists, nodes: Any, plan: Any, slot: int) -> None:
+    """Make or cut the planned link."""
+    i, j, flip = plan.actor[slot], plan.partner[slot], plan.flip[slot]
+    one, other = nodes[u(i)], nodes[u(j)]
+    # The entry may have lain outside the window, or have moved since it was found.
+    end = other.start + other.degree
+    found = choose(flip != 0, end, min(plan.found[slot], end))
+    missed = (found < other.start) | (found == end) | (rows.slots[u(found)] != i)
+    if rarely(missed & (flip == 0)):
+        found = _find(rows, other, i)
+    _edit(rows, other, flip, i, found)
+    _edit(rows, one, flip, j, one.start + plan.rank[slot])
