@@ -294,6 +294,11 @@ def require(
     ``pair`` asks for two groups, ``uniform`` for one kappa and one sigma in each group, and
     ``fermi`` for the paper's form of c(k).
     """
+    if isinstance(getattr(model, "model", None), Model):
+        raise TypeError(
+            f"model={model!r} is not a netdyn.Model; give network.model, and to simulate on from "
+            "its links also start=network."
+        )
     if not isinstance(model, Model):
         raise TypeError(
             f"model={checks.brief(model)} is not a netdyn.Model; build one with "

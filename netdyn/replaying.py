@@ -1,6 +1,7 @@
 """Running a result again from its own attributes."""
 
 import json
+import os
 import warnings
 from typing import Any
 
@@ -34,6 +35,8 @@ def replay(result: xr.Dataset, **running: Any) -> xr.Dataset:
     UserWarning
         If the random stream has changed since the version that made ``result``.
     """
+    if isinstance(result, str | os.PathLike):
+        raise ValueError(f"result={result!r} is a path; give netdyn.load({result!r}).")
     attrs = getattr(result, "attrs", {})
     if not {"method", "model", "arguments"} <= attrs.keys():
         raise ValueError(

@@ -72,6 +72,8 @@ def evaluate(rule: Rule, degrees: Iterable[Any], kappa: float) -> NDArray[np.flo
         try:
             chance = rule(k, kappa)
         except Exception as error:
+            if isinstance(rule, TabulatedRule):  # Its own error has the remedy.
+                raise
             raise ValueError(
                 f"rule({k}, {kappa:g}) raised {error!r}; give a function of (k, kappa) that "
                 "returns a probability for every degree from 0 to n - 1."

@@ -19,6 +19,10 @@ def save(result: xr.Dataset, path: str | os.PathLike[str]) -> None:
 
     A file already at ``path`` is replaced only once the new one is whole.
     """
+    if isinstance(path, xr.Dataset):
+        raise TypeError(
+            f"path is a Dataset and result={checks.brief(result)}; the order is save(result, path)."
+        )
     if not isinstance(result, xr.Dataset) or not {"method", "model"} <= result.attrs.keys():
         raise TypeError(
             f"result={checks.brief(result)} is not a Dataset with netdyn's attributes; give "

@@ -1,6 +1,7 @@
 """An SIS epidemic on the evolving network."""
 
 import os
+import warnings
 from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import dataclass
@@ -69,8 +70,18 @@ class _Epidemic(Job):
         return dict(zip(names, map(np.array, zip(*records, strict=True)), strict=True))
 
 
+def _ask(factor: Callable[[float], float], fraction: float) -> float:
+    try:
+        return factor(fraction)
+    except Exception as error:
+        raise ValueError(
+            f"kappa_factor({fraction:g}) raised {error!r}; give a function of the infected "
+            "fraction alone, which returns a number for every fraction from 0 to 1."
+        ) from error
+
+
 def _tabulate(factor: Any, n: int) -> NDArray[np.float64]:
-    values = [factor(cases / n) for cases in range(n + 1)] if callable(factor) else factor
+    values = [_ask(factor, cases / n) for cases in range(n + 1)] if callable(factor) else factor
     table = checks.array("kappa_factor", values)
     if table.shape != (n + 1,):
         raise ValueError(
@@ -118,11 +129,12 @@ def sis(
     recovery : float
         Probability per step that an infected node recovers.
     infected : float
-        The fraction of nodes, drawn uniformly, that is infected at time 0.
+        The fraction of nodes, drawn uniformly, that is infected at time 0. It is rounded to a
+        whole number of nodes.
     kappa_factor : callable or array of shape (N + 1,), optional
-        Caution: every kappa is multiplied by ``kappa_factor(infected fraction)``. An array gives
-        the factor for 0, 1, ... N infected nodes. Together with a custom ``rule`` it needs the
-        rule's function, so that pairing runs on threads only and cannot be replayed.
+        How people react: every kappa is multiplied by ``kappa_factor(infected fraction)``. An
+        array gives the factor for 0, 1, ... N infected nodes. With a custom ``rule`` this needs
+        the rule's function, so the two together run on threads only and cannot be replayed.
     frozen : bool
         Keep the links of ``start`` as they are.
 
@@ -148,6 +160,12 @@ def sis(
         kappa_factor=None if kappa_factor is None else _tabulate(kappa_factor, model.n),
         frozen=bool(frozen),
     )
+    if job.infected and not round(job.infected * model.n):
+        warnings.warn(
+            f"infected={job.infected:g} rounds to none of the {model.n} nodes, so nobody falls "
+            f"ill; give at least 1 / n = {1 / model.n:g}.",
+            stacklevel=2,
+        )
     return collect(
         model,
         [job],

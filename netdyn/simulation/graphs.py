@@ -52,6 +52,15 @@ def members(
 ) -> dict[Any, list[Any]]:
     """Return each group's nodes: for the ``known`` groups, or else in order of appearance."""
     found: dict[Any, list[Any]] = {} if known is None else {value: [] for value in known}
+    if all(attribute not in data for data in graph.nodes.values()):
+        node, data = next(iter(graph.nodes.items()))
+        raise ValueError(
+            f"Node {node!r} has no group, nor has any other, in the attribute {attribute!r}; it "
+            f"has the attributes {checks.brief(list(data))}. Name the one that holds the groups "
+            "in Network.from_networkx(graph, group=...), whose result also serves as start=. Or "
+            "put all nodes in one group with networkx.set_node_attributes(graph, "
+            f"{next(iter(found), 'all')!r}, {attribute!r})."
+        )
     for node, value in graph.nodes(data=attribute):
         if value is None or not isinstance(value, Hashable) or value != value:
             raise ValueError(
@@ -61,7 +70,8 @@ def members(
         if known is not None and value not in found:
             raise ValueError(
                 f"Node {node!r} has {attribute}={value!r}, which is not among the groups "
-                f"{list(found)}; correct the node, or give that group its preferences."
+                f"{checks.brief(list(found))}; correct the node, or give that group its "
+                "preferences. They are keyed by group, not by node."
             )
         found.setdefault(value, []).append(node)
     return found

@@ -3,6 +3,7 @@
 import itertools
 import json
 import os
+import warnings
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
@@ -90,6 +91,12 @@ def sweep(
     """
     require(model, "sweep")
     axes = _checked(grid)
+    if "sigma" in axes and all(group.rule is not None for group in model.groups):
+        warnings.warn(
+            "grid varies sigma, which a custom rule ignores, so those points will be identical; "
+            "remove sigma from the grid, or the rule from the model.",
+            stacklevel=2,
+        )
     points = itertools.product(*axes.values())
     models = [_vary(model, dict(zip(axes, values, strict=True))) for values in points]
     return sweep_models(

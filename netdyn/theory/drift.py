@@ -50,11 +50,13 @@ def drift(
 ) -> xr.Dataset:
     """Return the closed-form law for the slow drift of the intermediate regime.
 
-    With a = N_a / N, b = N_b / N and s = t / N, the share w = 1 - k_aa / N_a of extroverts that
-    an extrovert has yet to meet obeys a (1 - w) - b ln w = 2 s. Each introvert then gets
-    J = a / (a w + b) links per step from extroverts, and follows with
+    Let a = N_a / N, b = N_b / N and s = t / N. An extrovert has yet to meet the share
+    w = 1 - k_aa / N_a of the others, and an introvert gets J links per step from extroverts::
 
-        c_b = (1 - J) / 2,    theta = 2 (a + J / c_b).
+        a (1 - w) - b ln w = 2 s
+        J     = a / (a w + b)
+        c_b   = (1 - J) / 2
+        theta = 2 (a + J / c_b)
 
     Parameters
     ----------

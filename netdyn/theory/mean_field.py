@@ -191,10 +191,11 @@ def mean_field(
         Increasing times to return instead. They may be fractional, and very large.
     form : {"infinite", "finite", "normalized"}
         The chance that a new link of group a stays in that group, and likewise for the others:
-        N_a / N in the paper's equations for large N, which know no limit to a degree;
-        (N_a - 1 - k_aa) / N in its equations for finite N; or (N_a - 1 - k_aa) / (N - 1 - k_a),
-        which follows the simulated rule. For a model with ``creation="any"`` the simulated rule
-        is the ``"finite"`` one, so ``"normalized"`` gives that.
+
+        - ``"infinite"``: N_a / N, the paper's equations for large N. No degree has a limit.
+        - ``"finite"``: (N_a - 1 - k_aa) / N, its equations for finite N.
+        - ``"normalized"``: (N_a - 1 - k_aa) / (N - 1 - k_a), as in the simulation. For a model
+          with ``creation="any"``, following the simulation gives the ``"finite"`` form.
     initial : mapping or array_like, optional
         Degrees at time 0, in place of the empty network. For two groups (k_aa, k_ab, k_bb), or
         a mapping with these keys, such as one time of another result. For any number, the table
