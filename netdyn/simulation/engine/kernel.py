@@ -124,12 +124,13 @@ def _record(state: State, links: Any, chances: Any, row: int) -> bool:
     """Fill one row of the series. Return False if the table of c must grow first."""
     first = 0
     for g in range(state.group_ends.size):
-        total = 0
-        for i in range(first, state.group_ends[g]):
-            node = state.nodes[u(i)]
-            if rarely(node.degree >= state.chances.shape[1]):
+        total, kind, table = 0, np.int64(0), state.chances[0]
+        for node in state.nodes[first : state.group_ends[g]]:
+            if rarely(node.kind != kind):
+                kind, table = np.int64(node.kind), state.chances[node.kind]
+            if rarely(node.degree >= table.size):
                 return False
-            total += state.chances[node.kind, node.degree]
+            total += table[node.degree]
         chances[row, g] = total
         first = state.group_ends[g]
         for h in range(state.group_ends.size):
