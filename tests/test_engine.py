@@ -46,15 +46,17 @@ def test_the_last_lanes_of_the_largest_bit_rows():
 
 @pytest.mark.parametrize("layout", ["dense", "sparse"])
 def test_memory_does_not_grow_with_time(layout):
+    """The network takes over a megabyte, beside which the interpreter's own caches are small."""
+
     def peak(t):
         tracemalloc.start()
-        simulate(two_populations(200), times=[t], seed=1, workers=1, layout=layout)
+        simulate(two_populations(3000), times=[t], seed=1, workers=1, layout=layout)
         _, most = tracemalloc.get_traced_memory()
         tracemalloc.stop()
         return most
 
     peak(1)  # Loads the compiled code.
-    assert peak(100_000) < 1.1 * peak(1000)
+    assert peak(10_000) < 1.1 * peak(300)
 
 
 @pytest.mark.parametrize(("n", "kappa_a"), [(16_385, 603), (40_000, 1511), (65_536, 2497)])

@@ -43,9 +43,9 @@ def _decide(state: State, plan: Any, slot: int) -> bool:
     tally, degree = node.tally, np.int64(node.degree)
     if rarely(degree >= state.chances.shape[1]):
         return False
-    # No processor can guess this choice, so it is a mask and not a branch.
     chance = state.chances[node.kind, node.degree]
-    flip = np.int64(u(plan.coin[slot]) - u(chance)) >> 63  # All ones if coin < chance.
+    # All ones if coin < chance. No processor can guess this, so it is a mask and not a branch.
+    flip = np.int64(u(plan.coin[slot]) - u(chance)) >> 63
     options = (degree ^ flip) + (state.nodes.size & flip)  # N - 1 - degree, or degree.
     # The control rule draws among all N nodes, and so can miss the options.
     among = max(options, state.tries & flip) if rarely(state.tries > 0) else options
