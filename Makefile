@@ -23,6 +23,7 @@ outputs: .venv/book.installed
 	$(BIN)/jupyter nbconvert --to notebook --execute --inplace \
 		--ExecutePreprocessor.record_timing=False --ExecutePreprocessor.store_widget_state=False \
 		$(CHAPTERS)
+	$(BIN)/python book/_ext/readme_figure.py
 
 lab: .venv/book.installed
 	$(BIN)/jupyter lab book/index.ipynb

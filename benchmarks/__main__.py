@@ -75,13 +75,13 @@ def main(folder: Path) -> None:
     report["cases"] = [
         race(PAPER, field | libraries, 5),
         race(Case(5000, 500, 450, 10), field, 5),
-        race(Case(10**6, 100, 150, 1), field, 1),
+        race(Case(10**6, 100, 150, 1), field, 3),
     ]
     workers: dict[str, Contender] = {"two": partial(engine, workers=2), "one": engine}
     report["workers"] = race(PAPER._replace(realizations=200), workers, 5)
     report["dense"] = race(Case(1000, 1000, 1500, 20), {"netdyn": engine}, 3)
     sizes = 100, 300, 1000, 3000, 10_000, 30_000, 100_000
-    report["sizes"] = [race(Case(n, 100, 150, 1 + 90_000 // n), pair, 1) for n in sizes]
+    report["sizes"] = [race(Case(n, 100, 150, 1 + 90_000 // n), pair, 3) for n in sizes]
     public = json.loads(
         json.dumps(report), object_hook=lambda d: {k: v for k, v in d.items() if k != "other C"}
     )

@@ -64,6 +64,21 @@ def _label_folds(app: Any, tree: Any) -> None:
             cell["prompt_show"], cell["prompt_hide"] = f"Show {content}", f"Hide {content}"
 
 
+def _bind_punctuation(app: Any, tree: Any, page: str) -> None:
+    """Keep a comma or a full stop on the line of the formula that it follows."""
+    for formula in list(tree.findall(nodes.math)):
+        parent = formula.parent
+        place = parent.index(formula)
+        after = parent.children[place + 1 : place + 2]
+        if (
+            after
+            and isinstance(after[0], nodes.Text)
+            and (mark := re.match(r"[.,;:?)]+", after[0]))
+        ):
+            bound = nodes.inline("", "", formula, nodes.Text(mark[0]), classes=["unbroken"])
+            parent[place : place + 2] = [bound, nodes.Text(after[0][mark.end() :])]
+
+
 def _drop_thebe(app: Any, page: str, template: str, context: dict[str, Any], tree: Any) -> None:
     """Jupyter Book adds scripts for Thebe to every page, which the book does not use."""
     scripts = context["script_files"]
@@ -77,6 +92,7 @@ def setup(app: Any) -> dict[str, bool]:
     app.connect("builder-inited", _copy_scripts)
     app.connect("doctree-read", _describe_images)
     app.connect("doctree-read", _label_folds)
+    app.connect("doctree-resolved", _bind_punctuation)
     app.connect("html-page-context", _drop_thebe, priority=900)
     app.add_js_file("uPlot.iife.js")
     app.add_css_file("uPlot.min.css")
