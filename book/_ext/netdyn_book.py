@@ -79,6 +79,13 @@ def _bind_punctuation(app: Any, tree: Any, page: str) -> None:
             parent[place : place + 2] = [bound, nodes.Text(after[0][mark.end() :])]
 
 
+def _bind_errors(app: Any, tree: Any, page: str) -> None:
+    """Keep a number and its error on one line."""
+    for text in list(tree.findall(nodes.Text)):
+        if " ± " in text and isinstance(text.parent, nodes.paragraph):
+            text.parent.replace(text, nodes.Text(text.replace(" ± ", "\N{NBSP}±\N{NBSP}")))
+
+
 def _drop_thebe(app: Any, page: str, template: str, context: dict[str, Any], tree: Any) -> None:
     """Jupyter Book adds scripts for Thebe to every page, which the book does not use."""
     scripts = context["script_files"]
@@ -93,6 +100,7 @@ def setup(app: Any) -> dict[str, bool]:
     app.connect("doctree-read", _describe_images)
     app.connect("doctree-read", _label_folds)
     app.connect("doctree-resolved", _bind_punctuation)
+    app.connect("doctree-resolved", _bind_errors)
     app.connect("html-page-context", _drop_thebe, priority=900)
     app.add_js_file("uPlot.iife.js")
     app.add_css_file("uPlot.min.css")
