@@ -10,7 +10,7 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from netdyn.pictures import prose
-from netdyn.pictures.palette import COLOURS, CYCLE, LABELS
+from netdyn.pictures.palette import COLOURS, CYCLE, LABELS, plain
 
 _MARKERS = {"k_ab": "D", "k_bb": "s"}
 
@@ -29,7 +29,7 @@ def figure(nrows: int = 1, ncols: int = 1, height: float = 3.6, **options: Any) 
 
 
 def _style(name: str, given: dict[str, Any]) -> dict[str, Any]:
-    label = LABELS.get(name, name.replace("$", r"\$"))
+    label = LABELS.get(name, plain(name))
     return {"label": label} | ({} if "c" in given else {"color": COLOURS.get(name)}) | given
 
 

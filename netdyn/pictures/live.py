@@ -9,6 +9,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.image import imsave
 
+from netdyn.pictures.palette import plain
 from netdyn.pictures.views import Panel, Slider, View
 
 _STYLES: dict[str, Any] = {
@@ -16,10 +17,6 @@ _STYLES: dict[str, Any] = {
     "dashed": {"ls": "--"},
     "points": {"ls": "", "marker": "o", "ms": 4},
 }
-
-
-def _plain(text: str) -> str:
-    return text.replace("$", r"\$")
 
 
 class _Canvas:
@@ -32,7 +29,7 @@ class _Canvas:
         for panel, ax in zip(panels, self._axes, strict=True):
             ax.set_xscale("log" if panel.log_x else "linear")
             ax.set_yscale("log" if panel.log_y else "linear")
-            ax.set(xlabel=_plain(panel.xlabel), ylabel=_plain(panel.ylabel))
+            ax.set(xlabel=plain(panel.xlabel), ylabel=plain(panel.ylabel))
             ax.set(xlim=panel.xlim, ylim=panel.ylim)
             ax.set_title(" ")  # Keeps room above the axes for the names of marks.
             ax.axis("off" if panel.bare else "on")
@@ -46,13 +43,13 @@ class _Canvas:
             width = 0.7 if panel.bare else 1.5
             drawn = [ax.plot(c.x, c.y, c=c.colour, lw=width, **_STYLES[c.style])[0] for c in curves]
             if not panel.bare:
-                drawn.append(ax.legend(drawn, [_plain(c.label) for c in curves], fontsize=8))
+                drawn.append(ax.legend(drawn, [plain(c.label) for c in curves], fontsize=8))
                 low, high = ax.get_xbound()
                 for name, x in view.marks.items():
                     if low <= x <= high:
                         drawn.append(ax.axvline(x, color="0.5", ls=":"))
                         above = ax.get_xaxis_transform()
-                        drawn.append(ax.text(x, 1.02, _plain(name), ha="center", transform=above))
+                        drawn.append(ax.text(x, 1.02, plain(name), ha="center", transform=above))
             for artist in drawn:
                 ax.draw_artist(artist)
                 artist.remove()

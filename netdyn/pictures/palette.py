@@ -21,3 +21,8 @@ LABELS = {name: f"${name[0]}_{{{name[2:]}}}$" for name in COLOURS if "_" in name
     "rho": r"$\rho$",
     "prevalence": "prevalence",
 }
+
+
+def plain(text: str) -> str:
+    """Return a label that Matplotlib shows as it is, and never as mathematics."""
+    return text.replace("$", r"\$")

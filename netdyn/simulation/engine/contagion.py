@@ -6,9 +6,10 @@ from typing import Any
 
 from netdyn.simulation.engine import layouts
 from netdyn.simulation.engine.compiling import cached, inline
+from netdyn.simulation.engine.draws import random_word
 from netdyn.simulation.engine.kernel import State
 from netdyn.simulation.engine.layouts import Rows
-from netdyn.simulation.engine.primitives import random_word, u
+from netdyn.simulation.engine.primitives import u
 
 
 @inline

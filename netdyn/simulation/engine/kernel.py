@@ -15,8 +15,9 @@ from numpy.typing import NDArray
 
 from netdyn.simulation.engine import layouts
 from netdyn.simulation.engine.compiling import cached, inline
+from netdyn.simulation.engine.draws import STRIDE, random_word, scaled
 from netdyn.simulation.engine.layouts import Rows
-from netdyn.simulation.engine.primitives import STRIDE, below, random_word, rarely, scaled, u
+from netdyn.simulation.engine.primitives import below, rarely, u
 from netdyn.simulation.engine.records import BATCH, CHANGE, MARGIN, NO_MOVE, move_in
 
 # A probability is stored as a whole number out of this.

@@ -12,11 +12,8 @@ from numba import extending, types
 from numba.core import cgutils
 from numpy.typing import DTypeLike, NDArray
 
-from netdyn.simulation.engine.compiling import inline
-
 LANES = 16
 LINE = 8  # The 64-bit words in a cache line.
-STRIDE = np.uint64(0x9E3779B97F4A7C15)  # From one position of a random stream to the next.
 _I16, _I32, _I64 = ir.IntType(16), ir.IntType(32), ir.IntType(64)
 _INT = types.int64
 _PAIR = types.UniTuple(_INT, 2)
@@ -116,17 +113,6 @@ def below(typing: Any, draw: Any, n: Any) -> Any:
     return _INT(types.uint64, _INT), emit
 
 
-@inline
-def scaled(draw: Any, n: Any) -> Any:
-    """Return ``draw * n / 2**64``, for n below 2**31, with 32 bits after the point.
-
-    The whole part is uniform on 0 ... n - 1 to within n / 2**64. The product is taken in halves
-    because vector units have no wider one.
-    """
-    low, half = u(0xFFFFFFFF), u(32)
-    return np.int64((draw >> half) * (u(n) & low) + ((draw & low) * (u(n) & low) >> half))
-
-
 @intrinsic
 def count_ones(typing: Any, word: Any) -> Any:
     """Return the number of set bits."""
@@ -150,10 +136,10 @@ def lowest_one(typing: Any, word: Any) -> Any:
 def _nth_one_portable(word: int, rank: int) -> int:
     position = 0
     for width in 32, 16, 8, 4, 2, 1:
-        below = count_ones((word >> position) & ((1 << width) - 1))
-        beyond = (below - 1 - rank) >> 63  # All ones if the bit lies in the upper half.
+        lower = count_ones((word >> position) & ((1 << width) - 1))
+        beyond = (lower - 1 - rank) >> 63  # All ones if the bit lies in the upper half.
         position += width & beyond
-        rank -= below & beyond
+        rank -= lower & beyond
     return position
 
 
@@ -250,17 +236,3 @@ def prefetch(typing: Any, array: Any, index: Any) -> Any:
         return context.get_dummy_value()
 
     return types.void(array, _INT), emit
-
-
-@inline
-def random_word(key: Any, salt: Any, index: Any) -> Any:
-    """Return word number ``index`` of the random stream named by two 64-bit words.
-
-    This is the SplitMix64 generator, whose output is a hash of its position, so that draws can
-    be made ahead and in vectors. ``key`` sets the starting point. ``salt`` enters between the
-    two rounds, so that streams whose positions overlap still differ.
-    """
-    z = u(key) + u(index) * STRIDE
-    z = (z ^ (z >> u(30))) * u(0xBF58476D1CE4E5B9)
-    z = (z ^ (z >> u(27)) ^ u(salt)) * u(0x94D049BB133111EB)
-    return z ^ (z >> u(31))

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from netdyn import machine
 from netdyn.simulation.engine import earlier
 from netdyn.simulation.engine.compiling import inline
+from netdyn.simulation.engine.draws import random_word
 from netdyn.simulation.engine.primitives import (
     LANES,
     aligned_zeros,
@@ -21,7 +22,6 @@ from netdyn.simulation.engine.primitives import (
     lanes_equal,
     lowest_one,
     prefetch,
-    random_word,
     rarely,
     u,
 )
