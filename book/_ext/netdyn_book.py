@@ -65,18 +65,22 @@ def _label_folds(app: Any, tree: Any) -> None:
 
 
 def _bind_punctuation(app: Any, tree: Any, page: str) -> None:
-    """Keep a comma or a full stop on the line of the formula that it follows."""
+    """Keep brackets, commas and full stops on the line of the formula that they touch."""
+
+    def take(parent: Any, place: int, pattern: str) -> str:
+        text = parent[place] if 0 <= place < len(parent) else None
+        if not isinstance(text, nodes.Text) or not (marks := re.search(pattern, text)):
+            return ""
+        parent[place] = nodes.Text(re.sub(pattern, "", text))
+        return marks[0]
+
     for formula in list(tree.findall(nodes.math)):
         parent = formula.parent
         place = parent.index(formula)
-        after = parent.children[place + 1 : place + 2]
-        if (
-            after
-            and isinstance(after[0], nodes.Text)
-            and (mark := re.match(r"[.,;:?)]+", after[0]))
-        ):
-            bound = nodes.inline("", "", formula, nodes.Text(mark[0]), classes=["unbroken"])
-            parent[place : place + 2] = [bound, nodes.Text(after[0][mark.end() :])]
+        before, after = take(parent, place - 1, r"\($"), take(parent, place + 1, r"^[.,;:?)]+")
+        if before or after:
+            parts = nodes.Text(before), formula, nodes.Text(after)
+            parent[place] = nodes.inline("", "", *parts, classes=["unbroken"])
 
 
 def _bind_errors(app: Any, tree: Any, page: str) -> None:
