@@ -17,7 +17,7 @@ _PATIENCE_SECONDS = 2
 def finer_theory(settings: dict[str, str], end: float) -> dict[str, Any]:
     """Return the degree-resolved theory as far toward ``end`` as a reader would wait for it."""
     values: dict[str, Any] = {name: float(text) for name, text in settings.items()}
-    model = netdyn.two_populations(**values | {"n": int(values["n"])})
+    model = netdyn.two_populations(**values)
     table: dict[str, Any] = {"time": [], "k": []}
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
