@@ -5,7 +5,7 @@ only_build_toc_files: true
 exclude_patterns: [.venv, node_modules, _build, .pytest_cache, "**.ipynb_checkpoints"]
 
 execute:
-  execute_notebooks: force  # book/_ext/chapters.py runs them, side by side.
+  execute_notebooks: "off"  # book/_ext/chapters.py runs them all, side by side.
   stderr_output: error
 
 sphinx:

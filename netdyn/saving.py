@@ -6,7 +6,7 @@ from typing import Any
 import xarray as xr
 
 import netdyn
-from netdyn.results import plain, storage
+from netdyn.results import plain, provenance, storage
 
 # A network is a Dataset with this as its method, and its lists of neighbours as variables.
 _NETWORK = "Network"
@@ -54,7 +54,7 @@ def _as_dataset(network: Any) -> xr.Dataset:
     remedy = (
         "use numbers, text or tuples as labels and attributes, or keep the network with pickle."
     )
-    attrs = {"method": _NETWORK, "model": model.to_json(), "version": netdyn.__version__}
+    attrs = {"method": _NETWORK, "model": model.to_json()} | provenance.VERSIONS
     return xr.Dataset(arrays, attrs=attrs | {"state": plain.dumps("The network", state, remedy)})
 
 

@@ -1,19 +1,30 @@
 """Fixtures for the tests that need a browser."""
 
 import os
-import shutil
 import subprocess
 import sys
+from collections import Counter
 from pathlib import Path
 
 import pytest
-import yaml
 from filelock import FileLock
 from playwright.sync_api import sync_playwright
 
 import pdf
 
 ROOT = Path(__file__).parents[1]
+NO_BROWSER = "No Chromium found: run `apt-get install chromium`, or set NETDYN_CHROMIUM."
+
+
+def pytest_unconfigure(config):
+    """End by saying which tests had no browser."""
+    reporter = config.pluginmanager.get_plugin("terminalreporter")
+    skipped = reporter.stats.get("skipped", []) if reporter else []
+    files = Counter(r.nodeid.split("::")[0] for r in skipped if NO_BROWSER in str(r.longrepr))
+    if files:
+        reporter.write_line(f"{files.total()} tests of the built pages were NOT RUN. {NO_BROWSER}")
+        for name, count in sorted(files.items()):
+            reporter.write_line(f"  {count} in {name}")
 
 
 @pytest.fixture(scope="module")
@@ -21,7 +32,7 @@ def browser():
     path = pdf.chromium()
     if path is None:
         give_up = pytest.fail if os.getenv("CI") == "true" else pytest.skip
-        give_up("No Chromium found: run `apt-get install chromium`, or set NETDYN_CHROMIUM.")
+        give_up(NO_BROWSER)
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=path)
 
@@ -36,14 +47,10 @@ def site(tmp_path_factory):
     folder = (base.parent if os.getenv("PYTEST_XDIST_WORKER") else base) / "site"
     with FileLock(f"{folder}.lock"):
         if not (folder / "built").exists():
-            shutil.copytree(ROOT / "book", folder / "book", dirs_exist_ok=True)
-            shutil.copy(ROOT / "_toc.yml", folder)
-            config = yaml.safe_load((ROOT / "_config.yml").read_text(encoding="utf-8"))
-            config["execute"]["execute_notebooks"] = "off"
-            (folder / "_config.yml").write_text(yaml.safe_dump(config))
             program = Path(sys.executable).with_name("jupyter-book")
-            command = [program, "build", "--all", "-q", "-W", "--keep-going", folder]
-            subprocess.run(command, check=True, env=os.environ | {"NETDYN_REPOSITORY": ""})
+            command = [program, "build", "-q", "-W", "--keep-going", "--path-output", folder, ROOT]
+            settings = {"NETDYN_REPOSITORY": "", "NETDYN_PREVIEW": "1"}
+            subprocess.run(command, check=True, env=os.environ | settings)
             (folder / "built").touch()
     return folder / "_build" / "html"
 

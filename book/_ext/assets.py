@@ -21,6 +21,9 @@ def _copy(app: Any) -> None:
         for name in names:
             shutil.copy(str(files(package) / name), static)
     shutil.copy(str(files("matplotlib") / _FONTS / "LICENSE_STIX"), static / "licences/STIX.txt")
+    # uPlot throws on loading if the browser's language is no valid tag. The book is in English.
+    plots = static / "uPlot.iife.js"
+    plots.write_bytes(plots.read_bytes().replace(b"navigator.language", b'"en"'))
 
 
 def _credit(app: Any, page: str, template: str, context: dict[str, Any], tree: Any) -> None:

@@ -4,7 +4,6 @@ As a Sphinx extension, it makes the book's folds. As a script, it writes Jupyter
 notebooks that it is given.
 """
 
-import re
 import sys
 from typing import Any
 
@@ -25,6 +24,12 @@ def folded(metadata: dict[str, Any]) -> dict[str, Any]:
     # JupyterLab adds `collapsed` beside `outputs_hidden`, and would find the file changed.
     collapsed = {"collapsed": True} if "outputs_hidden" in folds else {}
     return rest | collapsed | ({"jupyter": folds} if folds else {})
+
+
+def only_imports(code: str) -> bool:
+    """Return whether each line of a cell is an import."""
+    lines = [line for line in code.splitlines() if line]
+    return bool(lines) and all(line.startswith(("import ", "from ")) for line in lines)
 
 
 def _fold(content: str, parts: list[Any]) -> list[Any]:
@@ -52,7 +57,7 @@ def _fold_cells(app: Any, tree: Any) -> None:
             cell[:] = _fold("solution", output + _fold("code", code) if output else code)
         elif "input" in mode:
             cell[:] = output + _fold("code", code)
-        elif re.fullmatch(r"((import|from) .*\n*)+", cell.astext()):
+        elif only_imports(cell.astext()):
             cell[:] = _fold("imports", code)
         else:
             cell[:] = code + output

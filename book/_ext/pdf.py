@@ -7,16 +7,19 @@ import io
 import os
 import posixpath
 import shutil
-import subprocess
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from html import escape
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
 import yaml
+from sphinx.errors import ExtensionError
 
 NAME = "netdyn.pdf"
+_OLDEST_CHROMIUM = 131  # The first to print running heads and page numbers from CSS.
 # Of the reference part, only these pages, on which the chapters lean, are printed.
 _APPENDICES = "book/notation", "book/bibliography"
 _SHEETS = "pygments", "uPlot.min", "article", "explorer", "pdf"
@@ -145,16 +148,37 @@ def write(source: Path, html: Path, target: Path, browser: Any) -> None:
         page.pdf(path=target, prefer_css_page_size=True, outline=True, tagged=True)
 
 
-def _print(app: Any, error: Exception | None) -> None:
-    from playwright.sync_api import sync_playwright
+@contextmanager
+def _browser() -> Iterator[Any]:
+    """Yield a Chromium that can print the book: an installed one, or else Playwright's own."""
+    from playwright.sync_api import Error, sync_playwright
 
+    remedy = (
+        f"The PDF needs Chromium or Chrome {_OLDEST_CHROMIUM} or later. Install one, name it in "
+        f"NETDYN_CHROMIUM, or download one with `{sys.executable} -m playwright install "
+        "--only-shell chromium`."
+    )
+    with sync_playwright() as playwright:
+        try:
+            browser = playwright.chromium.launch(executable_path=chromium())
+        except Error as error:
+            reason = f"{chromium()} does not start: {error}" if chromium() else "Found no browser."
+            raise ExtensionError(f"{reason} {remedy}") from None
+        if int(browser.version.split(".")[0]) < _OLDEST_CHROMIUM:
+            raise ExtensionError(f"The browser has version {browser.version}. {remedy}")
+        yield browser
+
+
+def _check(app: Any) -> None:
+    """Try the browser before any chapter runs."""
+    with _browser():
+        pass
+
+
+def _print(app: Any, error: Exception | None) -> None:
     if error:
         return
-    if not chromium():
-        install = [sys.executable, "-m", "playwright", "install", "--only-shell", "chromium"]
-        subprocess.run(install, check=True)
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium())
+    with _browser() as browser:
         write(Path(app.srcdir), Path(app.outdir), Path(app.outdir) / NAME, browser)
     print(f"The PDF is {Path(app.outdir) / NAME}.")
 
@@ -167,6 +191,7 @@ def _link(app: Any, page: str, template: str, context: dict[str, Any], tree: Any
 def setup(app: Any) -> dict[str, bool]:
     """Register the extension."""
     if os.getenv("NETDYN_PDF") == "1":
+        app.connect("builder-inited", _check)
         app.connect("html-page-context", _link, priority=900)
         app.connect("build-finished", _print)
     return {"parallel_read_safe": True}

@@ -45,7 +45,7 @@ def replacing(path: Path, *, keep: bool = False) -> Iterator[Path]:
             with suppress(FileExistsError):
                 _create(target, scratch)
         else:
-            if target.is_file():
+            with suppress(OSError):  # There is no file yet, or the disk keeps no permissions.
                 shutil.copymode(target, scratch)
             scratch.replace(target)
     except OSError as error:

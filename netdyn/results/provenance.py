@@ -10,6 +10,10 @@ import numpy as np
 from netdyn.model import Model
 
 __version__ = importlib.metadata.version("netdyn")
+# The attributes that say which code computed a result.
+VERSIONS = {"version": __version__} | {
+    f"{name}_version": importlib.metadata.version(name) for name in ("numpy", "scipy", "numba")
+}
 
 
 def attributes(method: str, model: Model, times: Any, **options: Any) -> dict[str, Any]:
@@ -30,7 +34,7 @@ def span(times: Any) -> dict[str, Any]:
 def of_call(method: str, model: Model, arguments: Mapping[str, Any]) -> dict[str, Any]:
     """Return the attributes of what ``netdyn.<method>(model, **arguments)`` gave."""
     described = {"method": method, "model": model.to_json(), "arguments": _text(arguments)}
-    return described | {"version": __version__}
+    return described | VERSIONS
 
 
 def of_sweep(

@@ -3,17 +3,23 @@
 import os
 import re
 import shutil
+import signal
 import subprocess
 import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import nbformat
+import psutil
 import pytest
 import yaml
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 from pypdf import PdfReader
+from sphinx.errors import ExtensionError
 
 import folds
+import pdf
 from netdyn._support import machine
 
 ROOT = Path(__file__).parents[2]
@@ -25,7 +31,7 @@ def cell(source, *tags):
     return new_code_cell(source, metadata={"tags": list(tags)}, outputs=saved)
 
 
-def build(folder, first, second, **environment):
+def write(folder, first, second):
     for name in "_ext", "_static":
         shutil.copytree(ROOT / "book" / name, folder / "book" / name)
     shutil.copy(ROOT / "_config.yml", folder)
@@ -39,15 +45,24 @@ def build(folder, first, second, **environment):
     ]
     toc = {"format": "jb-book", "root": "book/first", "parts": parts}
     (folder / "_toc.yml").write_text(yaml.safe_dump(toc))
-    command = [
-        Path(sys.executable).with_name("jupyter-book"),
-        "build",
-        "-W",
-        "--keep-going",
-        folder,
-    ]
-    environment = os.environ | {"NETDYN_REPOSITORY": ""} | environment
-    return subprocess.run(command, env=environment, capture_output=True, text=True)
+
+
+def start(folder, **environment):
+    program = Path(sys.executable).with_name("jupyter-book")
+    return subprocess.Popen(
+        [program, "build", "-W", "--keep-going", folder],
+        env=os.environ | {"NETDYN_REPOSITORY": ""} | environment,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.PIPE,
+        text=True,
+    )
+
+
+def build(folder, **environment):
+    """Return the complaints of a build that fails, and otherwise None."""
+    with start(folder, **environment) as process:
+        _, complaints = process.communicate()
+    return complaints if process.returncode else None
 
 
 def meeting(own, other):
@@ -78,8 +93,8 @@ def html(browser, tmp_path_factory):
     ]
     remote = "git@gitlab.com:group/subgroup/book.git"
     second = [cell(imports), meeting("b", "a")]
-    done = build(folder, first, second, NETDYN_PDF="1", NETDYN_REPOSITORY=remote)
-    assert not done.returncode, done.stdout + done.stderr
+    write(folder, first, second)
+    assert build(folder, NETDYN_PDF="1", NETDYN_REPOSITORY=remote) is None
     return folder / "_build/html"
 
 
@@ -97,9 +112,56 @@ def test_chapters_run_afresh_and_side_by_side(html):
 
 @pytest.mark.parametrize("code", ["1 / 0", "import warnings; warnings.warn('beware')"])
 def test_an_error_or_a_warning_fails_the_build(code, tmp_path):
-    done = build(tmp_path, [], [cell(code)])
-    assert done.returncode and "second.ipynb" in done.stderr
-    assert ("ZeroDivisionError" if code == "1 / 0" else "stderr") in done.stderr
+    write(tmp_path, [], [cell(code)])
+    complaints = build(tmp_path)
+    assert "second.ipynb" in complaints
+    assert ("ZeroDivisionError" if code == "1 / 0" else "stderr") in complaints
+
+
+def test_a_build_after_a_preview_runs_the_chapters_though_no_page_has_changed(tmp_path):
+    write(tmp_path, [cell("print(100 + 1)")], [])
+    for preview, shown, gone in ("1", "stale", "101"), ("", "101", "stale"):
+        assert build(tmp_path, NETDYN_PREVIEW=preview) is None
+        words = re.findall(r">(\w+)\n<", (tmp_path / "_build/html/book/first.html").read_text())
+        assert shown in words and gone not in words
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no such signals.")
+def test_ctrl_c_ends_the_running_chapters_and_starts_no_other(tmp_path):
+    endless = cell("import os, time; open(f'{os.getpid()}.pid', 'w'); time.sleep(500)")
+    write(tmp_path, [endless], [endless])
+    # A job in the background would pass on an ignored Ctrl-C.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    with start(tmp_path, SLURM_CPUS_PER_TASK="1") as process:
+        try:
+            while not list(tmp_path.glob("book/*.pid")):
+                assert process.poll() is None
+                time.sleep(0.05)
+            process.send_signal(signal.SIGINT)
+            process.communicate(timeout=120)
+        finally:
+            process.kill()
+            signal.signal(signal.SIGINT, before)
+    (kernel,) = tmp_path.glob("book/*.pid")
+    assert process.returncode and not psutil.pid_exists(int(kernel.stem))
+
+
+def test_a_pdf_without_a_working_browser_fails_before_any_chapter_runs(tmp_path):
+    write(tmp_path, [cell("open('ran', 'w')")], [])
+    complaints = build(tmp_path, NETDYN_PDF="1", NETDYN_CHROMIUM=sys.executable)
+    assert "playwright install" in complaints and not (tmp_path / "book/ran").exists()
+
+
+def test_an_old_browser_is_refused(browser, monkeypatch):
+    monkeypatch.setattr(pdf, "_OLDEST_CHROMIUM", int(browser.version.split(".")[0]) + 1)
+    # This thread already has a Playwright.
+    with ThreadPoolExecutor() as pool, pytest.raises(ExtensionError, match=browser.version):
+        pool.submit(pdf._check, None).result()
+
+
+def test_many_imports_before_code_are_told_from_imports_alone():
+    imports = "from a import b\n" * 200  # A pattern that backtracks would never finish.
+    assert folds.only_imports(f"{imports}\nimport c") and not folds.only_imports(f"{imports}x = 1")
 
 
 def test_folds_say_what_they_hold(first):

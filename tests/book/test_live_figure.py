@@ -184,10 +184,25 @@ def test_a_change_acts_on_the_run_and_can_be_taken_away(site, phone):
     for name in presets.DEGREES:
         assert table[f"mean_field_{name}"][-1] == pytest.approx(theory[name].item(), rel=5e-3)
 
+    phone.wait_for_url("**t=45")
     phone.reload()
     figure.wait()
     assert figure.numbers() == [45, *degrees_of(network)]
     expect(figure.box("κ_a")).to_have_value("20")
+
+
+def test_the_address_keeps_up_with_quick_steps_within_webkits_limit(site, phone):
+    phone.add_init_script("""{
+        const replace = history.replaceState.bind(history), calls = [];
+        history.replaceState = (...given) => {
+            calls.push(performance.now());
+            if (calls.at(-1) - calls.at(-101) < 10000) throw new DOMException("", "SecurityError");
+            replace(...given);
+        };
+    }""")
+    figure = Figure(phone, site, "laboratory", "n=30&seed=1")
+    figure.button("Step").evaluate("step => { for (let i = 0; i < 120; i++) step.click(); }")
+    phone.wait_for_url("**t=120")
 
 
 def test_a_run_paused_at_any_moment_is_repeated(site, phone):

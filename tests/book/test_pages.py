@@ -2,7 +2,10 @@
 
 import ast
 import itertools
+import os
 import re
+import subprocess
+import sys
 from pathlib import Path
 from urllib.parse import unquote, urlparse
 from urllib.request import url2pathname
@@ -200,3 +203,17 @@ def test_search_finds_a_chapter_offline(site, browser):
         page.goto(f"{(site / 'search.html').as_uri()}?q=epidemic")
         page.locator("#search-results a[href*='epidemics.html']").first.click()
         assert "Epidemic" in page.locator("article h1").inner_text()
+
+
+def test_explorers_are_drawn_whatever_the_browser_calls_its_language(site, phone):
+    phone.add_init_script("Object.defineProperty(navigator, 'language', {value: 'en-US@posix'})")
+    phone.goto((site / "book/early.html").as_uri())
+    assert phone.locator(".explorer canvas").count()
+
+
+def test_a_run_without_a_browser_ends_by_saying_what_it_left_out(tmp_path):
+    name = f"{__file__}::test_search_finds_a_chapter_offline"
+    bare = {"PATH": "", "CI": "", "NETDYN_CHROMIUM": "", "NETDYN_SITE": str(tmp_path)}
+    command = [sys.executable, "-m", "pytest", "-p", "no:cacheprovider", name]
+    printed = subprocess.check_output(command, env=os.environ | bare, text=True)
+    assert re.search(r"NOT RUN. No Chromium.*\n  1 in \S*test_pages.py\n$", printed)

@@ -5,11 +5,14 @@ import errno
 import os
 from pathlib import Path
 
+import numba
 import numpy as np
 import pytest
+import scipy
 import xarray as xr
 
 import netdyn
+from netdyn.results import provenance
 
 MODEL = netdyn.two_populations(n=30, kappa_a=8, kappa_b=3, sigma=np.inf)
 TINY = netdyn.two_populations(n=4, kappa_a=2, kappa_b=1, sigma=3)
@@ -155,3 +158,26 @@ def test_a_failed_write_keeps_the_old_file(saved, monkeypatch):
         netdyn.save(KINDS["summary"](), saved)
     assert saved.read_bytes() == content
     assert list(saved.parent.iterdir()) == [saved]
+
+
+def test_a_file_is_replaced_on_a_disk_that_refuses_chmod(saved, monkeypatch):
+    def refuse(*arguments, **options):
+        raise PermissionError(errno.EPERM, "Operation not permitted")
+
+    monkeypatch.setattr(os, "chmod", refuse)
+    other = netdyn.mean_field(netdyn.two_populations(), 2)
+    netdyn.save(other, saved)
+    xr.testing.assert_identical(netdyn.load(saved), other)
+
+
+@pytest.mark.filterwarnings("error")
+def test_the_libraries_are_recorded_and_others_may_replay_or_resume(tmp_path, monkeypatch):
+    def run():
+        return netdyn.simulate(netdyn.two_populations(20), 2, seed=1, checkpoint=tmp_path)
+
+    first = run()
+    for library in np, scipy, numba:
+        assert first.attrs[f"{library.__name__}_version"] == library.__version__
+    monkeypatch.setitem(provenance.VERSIONS, "numba_version", "99")
+    for again in run(), netdyn.replay(first):
+        assert again.equals(first) and again.attrs["numba_version"] == "99"

@@ -21,9 +21,13 @@ import { Takeaway } from "./takeaway.js";
 
 /** Up to this many people, the whole network is drawn and a step is a single update. */
 const SMALL = 20;
+/** In milliseconds. WebKit throws after 100 changes of the address in 10 s. */
+const ADDRESS_GAP = 150;
 const SPEEDS = { "¼ speed": 0.25, "normal speed": 1, "4 × speed": 4, "full speed": 1e6 };
 
 export class Laboratory {
+  #addressFree = 0;
+  #addressTimer = 0;
   meanField = new MeanField();
   /** @type {import("./comparison.js").View} */
   view = { end: 1, log: false, top: 0, levels: [], finer: null };
@@ -238,11 +242,21 @@ export class Laboratory {
     if (stopped && !this.kernel) this.#keepAddress();
   }
 
+  /** Write the run into the page's address: at once, or as soon as browsers allow another. */
   #keepAddress() {
     const address = writeAddress(this.run);
     const usual = `${this.presets[0].address}&t=0`;
+    clearTimeout(this.#addressTimer);
     // Someone who has only come to read keeps a clean address.
-    if (address !== usual || location.hash.includes("="))
+    if (address === usual && !location.hash.includes("=")) return;
+    const before = location.hash;
+    const keep = () => {
+      if (location.hash !== before) return; // The reader has gone elsewhere meanwhile.
+      this.#addressFree = performance.now() + ADDRESS_GAP;
       history.replaceState(null, "", `#${address}`);
+    };
+    const wait = this.#addressFree - performance.now();
+    if (wait > 0) this.#addressTimer = setTimeout(keep, wait);
+    else keep();
   }
 }
