@@ -1,62 +1,86 @@
 # Each target sets up what it needs in .venv.
 PYTHON ?= python3
-BIN := .venv/bin
+# With `PINS=` the newest versions that pyproject.toml allows are installed.
+PINS ?= pins.txt
 CHAPTERS ?= $(wildcard book/*.ipynb)
-RECENT := -c 'import sys; sys.exit(sys.version_info < (3, 11))'
+
+BIN := .venv/bin
+# The Pythons for which every pinned package has a wheel.
+OLDEST := 11
+NEWEST := 14
+SUITS := -c 'import sys; sys.exit(not $(OLDEST) <= sys.version_info[1] <= $(if $(PINS),$(NEWEST),99))'
+READY := .venv/$(if $(PINS),pinned,newest)
+# A chapter's cells share a kernel, so each file stays with one worker.
+PYTEST := $(BIN)/pytest --nbval --numprocesses logical --maxprocesses 4 --dist loadfile \
+	--no-loadscope-reorder
 
 export PATH := $(CURDIR)/$(BIN):$(PATH)
-test: export NETDYN_PROGRESS = 0
-# The tests run side by side, where idle BLAS threads would spin on the neighbours' cores.
-test: export OMP_NUM_THREADS = 1
-test: export OPENBLAS_NUM_THREADS = 1
 
-.PHONY: book pdf test outputs lab bench
+.PHONY: book preview pdf test lint notebooks outputs lab bench lock
 
+preview: export NETDYN_PREVIEW = 1
 pdf: export NETDYN_PDF = 1
-pdf: .venv/pdf.installed
-book: .venv/book.installed
-book pdf:
+pdf: $(READY).pdf
+book preview: $(READY).book
+book preview pdf:
 	rm -rf _build
 	$(BIN)/jupyter-book build --warningiserror --keep-going .
 
-# A chapter's cells share a kernel, so each file stays with one worker.
-test: .venv/test.installed node_modules/.installed
+test: lint
+	$(PYTEST) tests $(CHAPTERS)
+
+lint: $(READY).test node_modules/.installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
-	npm run --silent check
-	$(BIN)/pytest --numprocesses logical --maxprocesses 4 --dist loadfile \
-		--nbval --nbval-current-env --nbval-sanitize-with tests/nbval.cfg tests $(CHAPTERS)
+	$(BIN)/npm run --silent check
 
-outputs: .venv/book.installed
+notebooks: $(READY).notebooks
+	$(PYTEST) $(CHAPTERS)
+
+outputs: $(READY).book
 	$(BIN)/python book/_ext/chapters.py $(CHAPTERS)
 	$(BIN)/python book/_ext/folds.py $(CHAPTERS)
 	$(BIN)/python book/_ext/readme_figure.py
 
-lab: .venv/book.installed
+lab: $(READY).book
 	$(BIN)/jupyter lab book/index.ipynb
 
-bench: .venv/bench.installed
+bench: $(READY).bench
 	$(BIN)/python -m benchmarks
 	$(MAKE) outputs CHAPTERS=book/engine.ipynb
 
-# A .venv that is broken, or was made by too old a Python, is made afresh. That must be done by a
-# Python from outside it.
-.venv/%.installed: pyproject.toml
-	@if ! { test -x $(BIN)/pip && $(BIN)/python $(RECENT); } 2>/dev/null; then \
-		PATH="$${PATH#*:}"; \
-		$(PYTHON) $(RECENT) || { \
-			echo "netdyn needs Python 3.11 or later, and $(PYTHON) is not." \
-				"Name one that is, as in: make $(MAKECMDGOALS) PYTHON=python3.12" >&2; \
-			exit 1; \
-		}; \
-		$(PYTHON) -m venv --clear .venv; \
-	fi
-	$(BIN)/pip install --quiet --editable '.[$*]'
+lock: $(READY).test
+	$(BIN)/python .ci/lock.py
+	rm -rf package-lock.json node_modules
+	$(BIN)/npm install --package-lock-only --omit-lockfile-registry-resolved --no-audit --no-fund
+
+# The environment is made afresh when the pins change, so that nothing unpinned stays behind. That
+# must be done by a Python from outside it.
+$(READY): pyproject.toml $(PINS) $(if $(shell $(BIN)/python $(SUITS) 2>/dev/null && echo ok),,unfit)
+	@PATH="$${PATH#*:}"; $(PYTHON) $(SUITS) || { \
+		echo "$(PYTHON) is not one of Python 3.$(OLDEST) to 3.$(NEWEST), which the pins cover." \
+			"Name one that is, as in: make $(MAKECMDGOALS) PYTHON=python3.13." \
+			"Or try a newer one without the pins: make $(MAKECMDGOALS) PINS=" >&2; \
+		exit 1; \
+	}; $(PYTHON) -m venv --clear .venv
+	-$(BIN)/pip install --quiet $(PINS:%=--constraint %) uv
 	touch $@
 
-node_modules/.installed: package.json
-	@command -v npm >/dev/null || { echo "The tests need Node.js 18.18 or later, with npm." >&2; exit 1; }
-	npm install --no-package-lock --no-audit --no-fund
+.PHONY: unfit
+
+# uv is many times faster than pip, but knows nothing of an index that pip has been set up for.
+WANTED = --quiet $(PINS:%=--constraint %) --upgrade pip setuptools --editable '.[$*]'
+$(READY).%: $(READY)
+	@echo "Installing netdyn[$*] into .venv."
+	@$(BIN)/uv pip install --python $(BIN)/python $(PINS:%=--build-constraint %) $(WANTED) || { \
+		echo "uv could not install the packages, so pip will."; \
+		$(BIN)/python -m pip install --quiet $(PINS:%=--constraint %) --upgrade pip && \
+		$(BIN)/python -m pip install $(PINS:%=--build-constraint %) $(WANTED); \
+	}
+	touch $@
+
+node_modules/.installed: package.json package-lock.json $(READY).test
+	$(BIN)/npm $(if $(PINS),ci,install --no-package-lock) --no-audit --no-fund
 	touch $@

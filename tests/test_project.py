@@ -1,9 +1,8 @@
-"""Packaging: set-up, the Binder environment, the launch address, and the README's example."""
+"""Packaging: the Binder environment, the launch address, and the README's example."""
 
 import ast
 import os
 import re
-import shutil
 import subprocess
 import sys
 import tomllib
@@ -26,7 +25,7 @@ def test_environment_installs_what_the_chapters_import():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     python, _, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
     assert python.removeprefix("python=") in SpecifierSet(project["requires-python"])
-    (line,) = pip["pip"]
+    (line,) = (line for line in pip["pip"] if line.startswith("-e"))
     pending = [line.replace("-e .", "netdyn"), *project["dependencies"]]
     installed = set()
     while pending:
@@ -96,38 +95,6 @@ def test_citation_names_this_version():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     citation = yaml.safe_load((ROOT / "CITATION.cff").read_text())
     assert all(citation[key] == project[key] for key in ("version", "authors", "license"))
-
-
-@pytest.mark.skipif(sys.platform == "win32", reason="The Makefile needs a POSIX shell.")
-def test_make_refuses_an_old_python_and_then_replaces_its_environment(tmp_path):
-    def script(name, text):
-        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
-        (tmp_path / name).write_text(f"#!/bin/sh\n{text}\n")
-        (tmp_path / name).chmod(0o755)
-
-    def make(python):
-        command = ["make", ".venv/book.installed", f"PYTHON={python}"]
-        path = {"PATH": f"{tmp_path / 'system'}:{os.environ['PATH']}", "MAKEFLAGS": ""}
-        return subprocess.run(
-            command, cwd=tmp_path, env=os.environ | path, capture_output=True, text=True
-        )
-
-    for name in "Makefile", "pyproject.toml":
-        shutil.copy(ROOT / name, tmp_path)
-    old = f'exec "{sys.executable}" -c "import sys; sys.version_info = (3, 10); $2"'
-    for name in "system/old", ".venv/bin/python", ".venv/bin/python3":
-        script(name, old)
-    script(".venv/bin/pip", "exit 1")
-    # The new Python makes an environment whose pip only notes that it was called.
-    script("pip", "touch called")
-    venv = f'"{sys.executable}" "$@" --without-pip && cp pip .venv/bin'
-    script("system/python3", f'if [ "$1" = -m ]; then {venv}; else "{sys.executable}" "$@"; fi')
-
-    refused = make("old")
-    assert refused.returncode and "Python 3.11 or later" in refused.stderr
-    assert "PYTHON=" in refused.stderr
-    assert not make("python3").returncode
-    assert (tmp_path / "called").exists() and (tmp_path / ".venv/pyvenv.cfg").exists()
 
 
 def test_nothing_needs_a_posix_name_to_be_imported():

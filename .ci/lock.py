@@ -1,0 +1,31 @@
+"""Renew the pins: pins.txt, and the versions that environment.yml repeats. Run by `make lock`."""
+
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+from packaging.requirements import Requirement
+
+_HEADER = "# Every Python package that `make` and Binder install. `make lock` writes this file.\n"
+_COMPILE = (
+    "uv pip compile pyproject.toml --all-extras --group setup --universal --python-version 3.11"
+    # One version for all Pythons, so that all compute with the same code.
+    " --fork-strategy fewest"
+    # The newest versions of these have no wheels for Intel Macs.
+    " --only-binary argon2-cffi-bindings --only-binary turbohtml"
+    " --no-annotate --no-header --quiet"
+)
+
+if __name__ == "__main__":
+    pins = subprocess.check_output([sys.executable, "-m", *_COMPILE.split()], text=True)
+    Path("pins.txt").write_text(_HEADER + pins)
+
+    def lines(found: re.Match[str]) -> str:
+        own = (pin for pin in pins.splitlines() if Requirement(pin).name == found[2])
+        return "".join(f"{found[1]}{pin}\n" for pin in own)
+
+    environment = Path("environment.yml")
+    # A package has several lines where platforms differ.
+    named = r"(?m)^( +- )([\w-]+)==.*\n(?:\1\2==.*\n)*"
+    environment.write_text(re.sub(named, lines, environment.read_text()))

@@ -1,0 +1,132 @@
+"""The pinned environment, and how make sets it up."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+import tomllib
+from importlib.metadata import distributions
+from pathlib import Path
+
+import pytest
+import yaml
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+
+ROOT = Path(__file__).parents[1]
+FILES = "pins.txt", "pyproject.toml", "environment.yml"
+FOUNDATIONS = {"numpy", "scipy", "numba", "matplotlib", "jupyter-book", "ipywidgets", "nbval"}
+PLATFORMS = [("linux", "x86_64"), ("darwin", "arm64"), ("darwin", "x86_64"), ("win32", "AMD64")]
+
+
+def in_force(lines, **platform):
+    wanted = (Requirement(line) for line in lines if not line.startswith(("#", "-", "netdyn")))
+    return [r for r in wanted if not r.marker or r.marker.evaluate(platform)]
+
+
+def versions(lines, **platform):
+    return {r.name: str(r.specifier).removeprefix("==") for r in in_force(lines, **platform)}
+
+
+def disagreements(pins, pyproject, environment):
+    """Return the packages on which the texts of the three files disagree."""
+    settings = tomllib.loads(pyproject)
+    project = settings["project"]
+    ranges = project["dependencies"] + settings["build-system"]["requires"]
+    for more in *project["optional-dependencies"].values(), *settings["dependency-groups"].values():
+        ranges += more
+    binder = yaml.safe_load(environment)["dependencies"][-1]["pip"]
+    found = set() if "-c pins.txt" in binder else {"pins.txt"}
+    for system, machine in PLATFORMS:
+        platform = {"sys_platform": system, "platform_machine": machine}
+        pinned, named = versions(pins.splitlines(), **platform), versions(binder, **platform)
+        found |= {name for name in FOUNDATIONS | set(named) if named.get(name) != pinned[name]}
+        for wanted in in_force(ranges, **platform):
+            name = canonicalize_name(wanted.name)
+            if name not in pinned or pinned[name] not in wanted.specifier:
+                found.add(name)
+    return found
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "expected"),
+    [
+        ("", "", set()),
+        ("\nscipy==", "\nscipy==1!", {"scipy"}),
+        ("- nbval==", "- nbval==1!", {"nbval"}),
+        ('"tqdm>=', '"tqdm>=1!', {"tqdm"}),
+        ('"tqdm>=', '"unpinned>=', {"unpinned"}),
+        ("- -c pins.txt", "", {"pins.txt"}),
+    ],
+)
+def test_the_three_lists_agree_and_a_planted_difference_shows(old, new, expected):
+    texts = ((ROOT / name).read_text().replace(old, new) for name in FILES)
+    assert disagreements(*texts) == expected
+
+
+def test_intel_macs_hold_no_other_platforms_numba_back():
+    pins = (ROOT / "pins.txt").read_text().splitlines()
+    for system, machine in PLATFORMS:
+        numba = versions(pins, sys_platform=system, platform_machine=machine)["numba"]
+        assert numba.startswith("0.62.") == ((system, machine) == ("darwin", "x86_64"))
+
+
+@pytest.mark.skipif(not Path(sys.prefix, "pinned").exists(), reason="Not made from the pins.")
+def test_every_installed_package_has_its_pinned_version():
+    pinned = versions((ROOT / "pins.txt").read_text().splitlines())
+    installed = {canonicalize_name(d.name): d.version for d in distributions()}
+    assert {name for name, _ in installed.items() - pinned.items()} == {"netdyn"}
+
+
+def test_the_locks_name_no_index():
+    assert "://" not in (ROOT / "pins.txt").read_text()
+    own, *others = json.loads((ROOT / "package-lock.json").read_text())["packages"].values()
+    wanted = json.loads((ROOT / "package.json").read_text())["devDependencies"]
+    assert own["devDependencies"] == wanted
+    assert all("integrity" in package and "resolved" not in package for package in others)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="The Makefile needs a POSIX shell.")
+def test_make_refuses_an_unfit_python_replaces_its_environment_and_falls_back_on_pip(tmp_path):
+    def script(name, text):
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(f"#!/bin/sh\n{text}\n")
+        (tmp_path / name).chmod(0o755)
+
+    def python(minor):
+        """Its environments have a uv that fails, and a pip that only notes how it was called."""
+        return f"""case "$1 $2" in
+            "-m venv") rm -r .venv; mkdir -p .venv/bin; cp uv pip .venv/bin; cp "$0" .venv/bin/python;;
+            "-m pip") ./pip "$@";;
+            *) "{sys.executable}" -c "import sys; sys.version_info = (3, {minor}); $2";;
+        esac"""  # noqa: E501
+
+    def make(*arguments):
+        script("calls", "")
+        path = {"PATH": f"{tmp_path / 'system'}:{os.environ['PATH']}", "MAKEFLAGS": ""}
+        environment = {k: v for k, v in os.environ.items() if k not in ("PINS", "PYTHON")} | path
+        done = subprocess.run(
+            ["make", *arguments], cwd=tmp_path, env=environment, capture_output=True, text=True
+        )
+        return done.returncode, done.stderr + (tmp_path / "calls").read_text()
+
+    for name in "Makefile", *FILES:
+        shutil.copy(ROOT / name, tmp_path)
+    for name in "system/old", ".venv/bin/python", ".venv/bin/python3":
+        script(name, python(10))
+    script("system/new", python(40))
+    script("system/python3", python(12))
+    script("uv", "exit 1")
+    script("pip", 'echo "$@" >> calls')
+
+    for unfit in "old", "new":
+        failed, said = make(".venv/pinned.book", f"PYTHON={unfit}")
+        assert failed and "Python 3.11 to 3." in said and "PYTHON=" in said and "PINS=" in said
+    failed, said = make(".venv/pinned.book")
+    assert (
+        not failed and "--constraint pins.txt --upgrade pip setuptools --editable .[book]" in said
+    )
+    assert "install" not in make(".venv/pinned.book")[1]
+    failed, said = make(".venv/newest.book", "PYTHON=new", "PINS=")
+    assert not failed and ".[book]" in said and "pins.txt" not in said
