@@ -10,7 +10,7 @@ from typing import Any
 from playwright.sync_api import sync_playwright
 
 import netdyn
-from netdyn.pictures.live_figure.presets import SEED, STAIRCASE
+from netdyn_pictures.live_figure.presets import SEED, STAIRCASE
 
 # Press a button of the opening figure. Once the run stops, return the seconds that it took, and
 # the longest that the page went without a frame, which is how long a control may have to wait.

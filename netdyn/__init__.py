@@ -12,7 +12,7 @@ import lazy_loader
 from netdyn import _moved
 
 _public, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
-sys.meta_path.append(_moved.Finder())
+sys.meta_path.insert(0, _moved.Finder())
 
 
 def __getattr__(name: str) -> object:

@@ -1,30 +1,46 @@
-"""Import paths of earlier releases, which programs and pickles still name."""
+"""All that exists only for earlier releases: their import paths, pickles and checkpoints."""
 
 import importlib
 import importlib.util
 import sys
 from importlib.machinery import ModuleSpec
 from types import ModuleType
-from typing import Any
+from typing import Any, NamedTuple
 
-MOVED = {
-    "netdyn.checks": "netdyn._support.checks",
-    "netdyn.files": "netdyn._support.files",
-    "netdyn.machine": "netdyn._support.machine",
-    "netdyn.provenance": "netdyn.results.provenance",
-    "netdyn.relaxation": "netdyn.results.relaxation",
-    "netdyn.series": "netdyn.results.series",
-    "netdyn.storage": "netdyn.results.storage",
-    "netdyn.summary": "netdyn.results.summary",
-    "netdyn.simulation.batching": "netdyn.simulation.running.batching",
-    "netdyn.simulation.checkpoints": "netdyn.simulation.running.checkpoints",
-    "netdyn.simulation.collection": "netdyn.simulation.running.collection",
-    "netdyn.simulation.execution": "netdyn.simulation.running.execution",
-    "netdyn.simulation.jobs": "netdyn.simulation.running.jobs",
-    "netdyn.simulation.progress": "netdyn.simulation.running.progress",
-    "netdyn.simulation.streams": "netdyn.simulation.running.streams",
-    "netdyn.simulation.sweeps": "netdyn.sweeps",
+import numpy as np
+
+# Each module, and the paths that it had before.
+_EARLIER_PATHS = {
+    "_support.checks": "checks",
+    "_support.files": "files",
+    "_support.machine": "machine",
+    "results.provenance": "provenance",
+    "results.relaxation": "relaxation",
+    "results.series": "series",
+    "results.summary": "summary",
+    "simulation.running.batching": "simulation.batching",
+    "simulation.running.checkpoints": "simulation.checkpoints",
+    "simulation.running.collection": "simulation.collection",
+    "simulation.running.execution": (
+        "simulation.execution simulation.progress simulation.running.progress"
+    ),
+    "simulation.running.jobs": "simulation.jobs",
+    "simulation.running.streams": "simulation.streams",
+    "studies.replaying": "replaying",
+    "studies.saving": "saving storage results.storage",
+    "studies.sweeps": "sweeps simulation.sweeps",
+    "theory.degrees.stationary": "theory.correlations",
+    "theory.degrees.time_course": "theory.degree_resolved theory.fluctuations",
+    "theory.master.exact": "theory.master_equation",
+    "theory.master.reduced": "theory.reduced_master_equation",
 }
+_PICTURES = {"lab": "experiments", "views": "explorer.views"} | {
+    name: name
+    for name in ("explorer", "figures", "palette", "prose", "live_figure", "live_figure.presets")
+}
+MOVED = {
+    f"netdyn.{old}": f"netdyn.{new}" for new, olds in _EARLIER_PATHS.items() for old in olds.split()
+} | {f"netdyn.pictures.{old}": f"netdyn_pictures.{new}" for old, new in _PICTURES.items()}
 
 
 class Finder:
@@ -39,3 +55,65 @@ class Finder:
 
     def exec_module(self, module: ModuleType) -> None:
         sys.modules[module.__name__] = importlib.import_module(MOVED[module.__name__])
+
+
+class Dense(NamedTuple):
+    """Rows of bits, each without its own node. The first pickles name this ``dense.Dense``."""
+
+    bits: Any
+    words: int
+    counts: Any
+    lanes: Any
+
+
+class Sparse(NamedTuple):
+    """A pool of neighbour lists. The first pickles name this ``sparse.Sparse``."""
+
+    slots: Any
+    extents: Any
+    used: Any
+
+
+def network_state(state: dict[str, Any]) -> dict[str, Any]:
+    """Return a pickled ``Network`` as the plain data that it is today.
+
+    Release 0.1 pickled the engine. Its pickles name ``Realization``, ``Blueprint`` and ``_Kinds``,
+    and build a ``kernel.State`` from eight fields. Their rows are one of the classes above, or
+    ``dense.Bits`` from four fields, or ``sparse.Lists`` from two.
+    """
+    if "_engine" not in state:
+        return state
+    engine = state["_engine"]
+    nodes, rows = engine.state.nodes, engine.rows
+    if hasattr(rows, "slots"):
+        starts = (rows.extents if isinstance(rows, Sparse) else nodes)["start"]
+        lists = [rows.slots[s : s + k] for s, k in zip(starts, nodes["degree"], strict=True)]
+    else:
+        octets = rows.bits[: nodes.size * rows.words].view(np.uint8).reshape(nodes.size, -1)
+        places = (np.flatnonzero(np.unpackbits(row, bitorder="little")) for row in octets)
+        lists = [place + (place >= i) for i, place in enumerate(places)]
+    return {name: state[f"_{name}"] for name in ("seed", "asked", "graph")} | {
+        "labels": None if state["_graph"] is None else state["_labels"],
+        "model": engine._blueprint.model,
+        "layout": engine._blueprint.layout,
+        "stream": engine.state.stream,
+        "clock": engine.state.clock[0],
+        "degrees": nodes["degree"].astype(np.int64),
+        "neighbours": np.concatenate(lists).astype(np.int64),
+    }
+
+
+def manifest(stored: dict[str, Any]) -> dict[str, Any]:
+    """Return a checkpoint's ``job.json``, with the tasks that count without a digest.
+
+    Batches of format 1 hold none. They count only in a folder of that format, and only under the
+    names that its ``realizations`` and ``batch_sizes`` give.
+    """
+    count = stored["job"].pop("realizations", 0)
+    return stored | {
+        "unproven": {
+            (point, first, min(size, count - first))
+            for point, size in enumerate(stored.get("batch_sizes", []))
+            for first in range(0, count, size)
+        }
+    }

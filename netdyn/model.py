@@ -5,7 +5,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
@@ -282,6 +282,34 @@ def _decode(entry: dict[str, Any]) -> Group:
     kappa, sigma = (np.array(entry[key], dtype=object).astype(float) for key in ("kappa", "sigma"))
     rule = rules.TabulatedRule(rows) if rows else None
     return Group(entry["name"], entry["size"], kappa, sigma, rule=rule)
+
+
+def group_of_nodes(model: Model) -> NDArray[np.int64]:
+    """Return each node's group, as a place in ``model.groups``."""
+    return np.repeat(np.arange(len(model.groups)), model.sizes)
+
+
+def by_group(model: Model, values: Any) -> list[Any]:
+    """Cut a sequence over the nodes into one for each group."""
+    return [values[i:j] for i, j in pairwise(accumulate(model.sizes, initial=0))]
+
+
+def places(model: Model) -> NDArray[np.float64]:
+    """Return the most links [g, h] that a node of group g can have to group h."""
+    return np.array(model.sizes, dtype=float) - np.eye(len(model.groups))
+
+
+def k_to_of(model: Model, degrees: ArrayLike) -> NDArray[np.float64]:
+    """Return ``k_to[..., g, h]``, the mean links from a node of group g to group h.
+
+    ``degrees`` ends in an axis over the pairs of groups g <= h, and counts their links as the paper
+    does: (k_aa, k_ab, k_bb), with k_ab = 2 (links) / (N_a + N_b).
+    """
+    sizes = np.array(model.sizes, dtype=float)
+    g, h = np.triu_indices(sizes.size)
+    table = np.empty((*np.shape(degrees)[:-1], sizes.size, sizes.size))
+    table[..., g, h] = table[..., h, g] = degrees
+    return (sizes[:, None] + sizes) / (2 * sizes[:, None]) * table
 
 
 def split(n: Any, delta: Any) -> tuple[int, int]:

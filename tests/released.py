@@ -1,10 +1,12 @@
-"""Calls whose files, made by commit a507ec3, are in data/released-a507ec3.tar.xz.
+"""Calls whose files, made by each released commit, are in data/released-<commit>.tar.xz.
 
-To make the archive again, run this file with that commit's package first on PYTHONPATH.
+To make an archive again, run this file with that commit's package first on PYTHONPATH, and the
+commit as its argument.
 """
 
 import pickle
 import shutil
+import sys
 import tempfile
 from pathlib import Path
 
@@ -13,7 +15,8 @@ import numpy as np
 
 import netdyn
 
-ARCHIVE = Path(__file__).parent / "data" / "released-a507ec3.tar.xz"
+DATA = Path(__file__).parent / "data"
+FIRST, SECOND = "a507ec3", "26c7b0d"
 MODEL = netdyn.two_populations(200, 0.2, 20, 4, 5)
 CUSTOM = netdyn.two_populations(30, 0, 8, 3, rule=lambda k, kappa: kappa / (kappa + k))
 RUN = {"times": [10, 1000], "seed": 7}
@@ -45,6 +48,11 @@ THEORIES = {
 }
 
 
+def observed(**more):
+    observe = {"most": lambda network: network.degrees.max()}
+    return netdyn.simulate(MODEL, realizations=30, observe=observe, **RUN, **more)
+
+
 def networks():
     club = nx.karate_club_graph()
     return {
@@ -65,8 +73,12 @@ if __name__ == "__main__":
         for network in grown.values():
             network.advance(7.3)
         (folder / "networks.pickle").write_bytes(pickle.dumps(grown))
+        if sys.argv[1] != FIRST:  # That had no observers, and could not save a network.
+            netdyn.save(observed(checkpoint=folder / "observed"), folder / "observed.nc")
+            for name, network in grown.items():
+                netdyn.save(network, folder / f"network-{name}.nc")
         for name, network in grown.items():
             network.advance(10)
             later[name] = network.edges
         np.savez(folder / "later.npz", **later)
-        shutil.make_archive(str(ARCHIVE).removesuffix(".tar.xz"), "xztar", folder)
+        shutil.make_archive(str(DATA / f"released-{sys.argv[1]}"), "xztar", folder)

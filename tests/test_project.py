@@ -33,7 +33,7 @@ def test_environment_installs_what_the_chapters_import():
         installed |= {requirement.name, *requirement.extras}
         if requirement.name == "netdyn":
             pending += [r for e in requirement.extras for r in project["optional-dependencies"][e]]
-    modules = {"netdyn", *sys.stdlib_module_names}
+    modules = {"netdyn", "netdyn_pictures", *sys.stdlib_module_names}
     modules |= {module for module, of in packages_distributions().items() if installed & set(of)}
     for path in ROOT.glob("book/*.ipynb"):
         code = [cell.source for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
@@ -67,9 +67,10 @@ def test_readme_example_runs_from_a_wheel_with_nowhere_to_cache(tmp_path):
     blocked.touch()
     folders = dict.fromkeys(["HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"], str(blocked))
     example = re.search(r"```python\n(.*?)```", (ROOT / "README.md").read_text(), re.S)[1]
-    command = [sys.executable, "-c", f"{example}print(netdyn.__file__)"]
+    command = [sys.executable, "-c", f"{example}print(netdyn.__file__, netdyn.pictures.__file__)"]
     printed = subprocess.check_output(command, cwd=tmp_path, env=os.environ | folders, text=True)
-    assert str(tmp_path) in printed
+    assert printed.count(str(tmp_path)) == 2
+    assert (tmp_path / "netdyn_pictures/explorer/explorer.js").exists()
     assert not list(tmp_path.rglob("*.nbi"))
 
 
@@ -104,7 +105,11 @@ def test_nothing_needs_a_posix_name_to_be_imported():
         r"|os\.(fork|geteuid|getuid|killpg|sched_\w+)"
     )
     found = []
-    for path in [*ROOT.glob("netdyn/**/*.py"), *ROOT.glob("tests/**/*.py")]:
+    for path in [
+        *ROOT.glob("netdyn/**/*.py"),
+        *ROOT.glob("book/**/*.py"),
+        *ROOT.glob("tests/**/*.py"),
+    ]:
         tree = ast.parse(path.read_text(encoding="utf-8"))
         for node in ast.walk(tree):
             if isinstance(node, ast.FunctionDef):

@@ -1,4 +1,4 @@
-"""What the released version made opens and goes on exactly, and its import paths still answer."""
+"""What each released version made opens and goes on exactly, and its import paths still answer."""
 
 import importlib
 import pickle
@@ -18,9 +18,10 @@ from netdyn._moved import MOVED
 pytestmark = pytest.mark.filterwarnings("error", "ignore:mean_field gives")
 
 
-@pytest.fixture
-def folder(tmp_path):
-    shutil.unpack_archive(released.ARCHIVE, tmp_path, filter="data")
+@pytest.fixture(params=[released.FIRST, released.SECOND])
+def folder(request, tmp_path):
+    archive = released.DATA / f"released-{request.param}.tar.xz"
+    shutil.unpack_archive(archive, tmp_path, filter="data")
     return tmp_path
 
 
@@ -73,6 +74,23 @@ def test_pickles_go_on_and_are_plain_from_then_on(folder):
                 each.advance(10)
                 assert np.array_equal(each.edges, later[name])
     assert old["graph"].to_networkx().nodes == nx.karate_club_graph().nodes
+
+
+@pytest.mark.parametrize("folder", [released.SECOND], indirect=True)
+def test_saved_networks_go_on(folder):
+    with np.load(folder / "later.npz") as later:
+        for name in "dense", "sparse", "graph":
+            network = netdyn.load(folder / f"network-{name}.nc")
+            network.advance(10)
+            assert np.array_equal(network.edges, later[name])
+    assert network.to_networkx().nodes == nx.karate_club_graph().nodes
+
+
+@pytest.mark.parametrize("folder", [released.SECOND], indirect=True)
+def test_a_checkpoint_with_observers_goes_on(folder):
+    min((folder / "observed").glob("batch-*")).unlink()
+    resumed = released.observed(checkpoint=folder / "observed")
+    xr.testing.assert_equal(resumed, netdyn.load(folder / "observed.nc"))
 
 
 @pytest.mark.parametrize("path", MOVED)

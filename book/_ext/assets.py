@@ -7,9 +7,10 @@ from typing import Any
 
 _FONTS = "mpl-data/fonts/ttf"
 # By the package that installs them.
-_BORROWED = {
+_FILES = {
     "sphinx-mathjax-offline": ["static/mathjax/tex-svg-full.js"],
     "uplot": ["static/uPlot.iife.js", "static/uPlot.min.css"],
+    "netdyn_pictures": ["explorer/explorer.js", "explorer/explorer.css"],
     "matplotlib": [f"{_FONTS}/STIXGeneral{face}.ttf" for face in ("", "Italic", "Bol", "BolIta")],
 }
 
@@ -17,7 +18,7 @@ _BORROWED = {
 def _copy(app: Any) -> None:
     static = Path(app.outdir) / "_static"
     (static / "licences").mkdir(parents=True, exist_ok=True)
-    for package, names in _BORROWED.items():
+    for package, names in _FILES.items():
         for name in names:
             shutil.copy(str(files(package) / name), static)
     shutil.copy(str(files("matplotlib") / _FONTS / "LICENSE_STIX"), static / "licences/STIX.txt")

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from netdyn.pictures.live_figure import bundle
+from netdyn_pictures.live_figure import bundle
 
 
 def _write(app: Any) -> None:

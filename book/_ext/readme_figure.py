@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from netdyn.pictures.live_figure import stills
+from netdyn_pictures.live_figure import stills
 
 if __name__ == "__main__":
     (Path(__file__).parents[1] / "_static" / "staircase.png").write_bytes(stills.staircase())

@@ -6,13 +6,14 @@ import reprlib
 import sys
 import warnings
 from collections.abc import Collection
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from netdyn._support import machine
+
+_OWN = "netdyn", "netdyn_pictures"
 
 
 def brief(value: Any) -> str:
@@ -22,9 +23,9 @@ def brief(value: Any) -> str:
 
 def warn(message: str) -> None:
     """Issue a UserWarning that points at the user's call, however deep in netdyn it arises."""
-    package, level = str(Path(__file__).parents[1] / "_")[:-1], 2
     frame: Any = sys._getframe(1)
-    while frame.f_back and frame.f_code.co_filename.startswith(package):
+    level = 2
+    while frame.f_back and frame.f_globals.get("__name__", "").split(".")[0] in _OWN:
         frame, level = frame.f_back, level + 1
     warnings.warn(message, stacklevel=level)
 
@@ -152,3 +153,13 @@ def time_axis(t_max: Any, times: Any) -> NDArray[Any]:
         72 * (last + 1), f"Recording every step to t_max={last}", "Lower t_max, or give times=."
     )
     return np.arange(last + 1)
+
+
+def updates_by(times: Any, n: int, name: str = "t_max") -> NDArray[np.int64]:
+    """Return the number of updates nearest to each of ``times``."""
+    if np.max(times) * float(n) >= 2**61:
+        raise ValueError(
+            f"{name}={np.max(times):g} is more updates of n={n} nodes than can be counted; "
+            "give a shorter time."
+        )
+    return np.rint(np.multiply(times, n)).astype(np.int64)

@@ -60,3 +60,10 @@ def prediction(
         attrs=provenance.attributes(method, model, times, **options),
     )
     return labelled(model, result)
+
+
+def padded(histograms: NDArray[Any], length: int) -> NDArray[np.float64]:
+    """Return histograms, which end at different degrees, with zeros up to ``length`` degrees."""
+    longer = np.zeros((*histograms.shape[:-1], length))
+    longer[..., : histograms.shape[-1]] = histograms
+    return longer

@@ -9,26 +9,25 @@ from typing import Any
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from netdyn import starts
 from netdyn._support import checks
+from netdyn.inputs import starts
 from netdyn.model import Model, require
 from netdyn.simulation import observers
 from netdyn.simulation.network import Network
 from netdyn.simulation.running.collection import collect
 from netdyn.simulation.running.jobs import Job
-from netdyn.simulation.running.options import Options
+from netdyn.simulation.running.options import RUNNING, Options
 
 
-def job_for(
-    model: Model, t_max: Any, times: Any, degree_times: Any, start: Any, layout: str, observe: Any
-) -> Job:
-    """Check the arguments of :func:`simulate` that decide a realization, and return its job."""
-    require(model, "simulate")
-    axis = checks.time_axis(t_max, times)
-    if degree_times is not None:
-        latest = math.inf if t_max is None else checks.number("t_max", t_max)
-        degree_times = checks.instants("degree_times", degree_times, latest)
-    return Job(model, axis, degree_times, starts.read(start, model), layout, observers.of(observe))
+def job_for(given: Mapping[str, Any]) -> Job:
+    """Return the job of a call of :func:`simulate`, from all its arguments by name."""
+    model = require(given["model"], "simulate")
+    axis, snapshots = checks.time_axis(given["t_max"], given["times"]), given["degree_times"]
+    if snapshots is not None:
+        latest = math.inf if given["t_max"] is None else checks.number("t_max", given["t_max"])
+        snapshots = checks.instants("degree_times", snapshots, latest)
+    start, watching = starts.read(given["start"], model), observers.of(given["observe"])
+    return Job(model, axis, snapshots, start, given["layout"], watching)
 
 
 def simulate(
@@ -105,5 +104,5 @@ def simulate(
     TooLargeError
         Before the run, if it would not fit in memory.
     """
-    job = job_for(model, t_max, times, degree_times, start, layout, observe)
-    return collect([job], Options(realizations, seed, workers, progress, executor, checkpoint))
+    given = locals()
+    return collect([job_for(given)], Options(*(given[name] for name in RUNNING)))

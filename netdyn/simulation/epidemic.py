@@ -10,38 +10,26 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike, NDArray
 
-from netdyn import starts
-from netdyn._support import checks
+from netdyn.inputs import sis_settings, starts
 from netdyn.model import Model, require
-from netdyn.simulation import disease, observers
-from netdyn.simulation.engine.contagion import Disease
-from netdyn.simulation.engine.outbreak import Outbreak
-from netdyn.simulation.engine.realization import Realization, Watch
+from netdyn.simulation import observers
+from netdyn.simulation.engine import sis_kernel
+from netdyn.simulation.engine.realization import Watch
+from netdyn.simulation.engine.sis_realization import SisRealization
 from netdyn.simulation.network import Network
 from netdyn.simulation.running.collection import collect
 from netdyn.simulation.running.jobs import OBSERVED, Batch, Job, Look
-from netdyn.simulation.running.options import Options
+from netdyn.simulation.running.options import RUNNING, Options
 
 
 @dataclass(frozen=True, eq=False)
 class _Epidemic(Job):
     method: ClassVar[str] = "sis"
 
-    transmission: float | NDArray[np.float64]  # By step, if it varies.
-    recovery: float
-    infected: float | None
-    infected_nodes: NDArray[np.int64] | None
-    kappa_factor: NDArray[np.float64] | None  # By the number of infected nodes.
-    frozen: bool
+    settings: dict[str, Any]
 
     def arguments(self) -> dict[str, Any]:
-        # Checkpoints compare these keys and their order, so any other appears only when used.
-        own = "transmission", "recovery", "infected", "kappa_factor", "frozen"
-        settings = {name: getattr(self, name) for name in own}
-        settings |= {"start": self.edges, "layout": self.layout}
-        if self.infected_nodes is not None:
-            settings["infected_nodes"] = {disease.NUMBERS: self.infected_nodes.tolist()}
-        return settings
+        return self.settings
 
     @property
     def result_bytes(self) -> float:
@@ -50,68 +38,44 @@ class _Epidemic(Job):
     def dims(self, name: str) -> tuple[str, ...]:
         return ("time", "group") if name == "group_prevalence" else super().dims(name)
 
+    def _engine(self) -> SisRealization:
+        own = self.settings
+        rule = sis_kernel.Settings(
+            np.atleast_1d(own["transmission"]), own["recovery"], own["frozen"]
+        )
+        return SisRealization(self.blueprint, rule, own["kappa_factor"])
+
     def _first_cases(self, spare: NDArray[np.uint64]) -> Any:
-        if self.infected is None:
-            return self.infected_nodes
+        if (share := self.settings["infected"]) is None:
+            return self.settings["infected_nodes"]["numbers"]
         # The nodes with the lowest random words are a uniform choice.
         lottery = np.random.Philox(key=spare).random_raw(self.model.n)
-        return np.argsort(lottery, kind="stable")[: round(self.infected * self.model.n)]
+        return np.argsort(lottery, kind="stable")[: round(share * self.model.n)]
 
     def _realize(
-        self, network: Realization, spare: NDArray[np.uint64], watch: Watch, look: Look | None
+        self, network: SisRealization, spare: NDArray[np.uint64], watch: Watch, look: Look | None
     ) -> Batch:
-        settings = Disease(np.atleast_1d(self.transmission), self.recovery, self.frozen)
-        first, seen = self._first_cases(spare), []
-        outbreak = Outbreak(network, settings, self.kappa_factor, first, spare, self.times)
+        network.infect(self._first_cases(spare), spare, self.times)
+        seen = []
         if look:
             for row in range(self.times.size):
-                outbreak.run(row + 1, watch)
+                network.spread(row + 1, watch)
                 seen.append(look())
-        outbreak.run(self.times.size, watch)
-        _, links, chances, totals = outbreak.series
+        network.spread(self.times.size, watch)
+        _, links, chances, totals = network.series
         k_to, c = network.means(links, chances)
         found = {"k_to": k_to, "c": c, "prevalence": totals[:, -1] / self.model.n}
         found["group_prevalence"] = np.diff(totals, prepend=0) / self.model.sizes
         return found | ({OBSERVED: np.array(seen)} if look else {})
 
 
-def job_for(
-    model: Model,
-    t_max: Any,
-    times: Any,
-    start: Any,
-    layout: str,
-    observe: Any,
-    transmission: Any,
-    recovery: Any,
-    infected: Any,
-    infected_nodes: Any,
-    kappa_factor: Any,
-    frozen: Any,
-) -> Job:
-    """Check the arguments of :func:`sis` that decide a realization, and return its job."""
-    require(model, "sis")
-    axis, begun = disease.time_axis(t_max, times, model.n), starts.read(start, model)
-    if infected is not None and infected_nodes is not None:
-        raise ValueError(
-            f"infected={checks.brief(infected)} conflicts with infected_nodes=; give only one of "
-            "them."
-        )
-    by_name = infected_nodes is not None
-    return _Epidemic(
-        model,
-        axis,
-        degree_times=None,
-        start=begun,
-        layout=layout,
-        observers=observers.of(observe),
-        transmission=disease.transmission(transmission, int(axis[-1]), t_max),
-        recovery=checks.probability("recovery", recovery),
-        infected=None if by_name else disease.infected(infected, model.n),
-        infected_nodes=disease.infected_nodes(infected_nodes, begun, model.n) if by_name else None,
-        kappa_factor=None if kappa_factor is None else disease.kappa_factor(kappa_factor, model.n),
-        frozen=disease.frozen(frozen, begun),
-    )
+def job_for(given: Mapping[str, Any]) -> Job:
+    """Return the job of a call of :func:`sis`, from all its arguments by name."""
+    model = require(given["model"], "sis")
+    axis = sis_settings.time_axis(given["t_max"], given["times"], model.n)
+    start, watching = starts.read(given["start"], model), observers.of(given["observe"])
+    settings = sis_settings.read(given, model.n, int(axis[-1]), start)
+    return _Epidemic(model, axis, None, start, given["layout"], watching, settings)
 
 
 def sis(
@@ -176,6 +140,5 @@ def sis(
         ``group_prevalence`` by group name. To average over the epidemics that survive, use
         ``summarize(runs.where(runs.prevalence > 0), skipna=True)``.
     """
-    settings = transmission, recovery, infected, infected_nodes, kappa_factor, frozen
-    job = job_for(model, t_max, times, start, layout, observe, *settings)
-    return collect([job], Options(realizations, seed, workers, progress, executor, checkpoint))
+    given = locals()
+    return collect([job_for(given)], Options(*(given[name] for name in RUNNING)))

@@ -8,15 +8,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from netdyn import starts
+from netdyn import _moved
 from netdyn._support import checks
-from netdyn.model import Model, require
+from netdyn.inputs import graphs, starts
+from netdyn.model import Model, group_of_nodes, require
 from netdyn.rules import Rule
-from netdyn.simulation import graphs
 from netdyn.simulation.engine.blueprint import Blueprint
 from netdyn.simulation.engine.realization import Realization
 from netdyn.simulation.running import streams
-from netdyn.simulation.running.jobs import updates_by
 
 # The length of run that arrays are first sized for. They grow when a run needs more.
 _PLANNED_STEPS = 100
@@ -118,7 +117,7 @@ class Network:
         with self._lock:
             # Rounding the running total keeps many small advances equal to one long one.
             asked = self._asked + float(steps)
-            marks = updates_by([asked], self.model.n, "steps")
+            marks = checks.updates_by([asked], self.model.n, "steps")
             try:
                 self._engine.run(marks, lambda updates: None)
             finally:
@@ -160,7 +159,7 @@ class Network:
     @property
     def groups(self) -> NDArray[np.int64]:
         """Each node's group as an index into ``model.groups``; shape (N,)."""
-        return np.repeat(np.arange(len(self.model.groups)), self.model.sizes)
+        return group_of_nodes(self.model)
 
     @property
     def degrees(self) -> NDArray[np.int64]:
@@ -200,16 +199,13 @@ class Network:
             }
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        if "_engine" in state:  # The first releases pickled the engine itself.
-            self._own(state["_engine"], state["_seed"], state["_graph"], state["_labels"])
-            self._asked = state["_asked"]
-            return
+        state = _moved.network_state(state)
         model, degrees, ends = state["model"], state["degrees"], state["neighbours"]
         _require_mutual(degrees, ends, model.n)
         if state["graph"] is not None:
             model = starts.relabelled(model, state["labels"])
         clock = checks.whole("clock", state["clock"])
-        if abs(updates_by(state["asked"], model.n, "time") - clock) > 1 + 1e-12 * clock:
+        if abs(checks.updates_by(state["asked"], model.n, "time") - clock) > 1 + 1e-12 * clock:
             raise ValueError("The stored network's two clocks disagree; save it again.")
         engine = Realization(Blueprint(model, state["layout"], _PLANNED_STEPS))
         engine.resume(np.array(state["stream"], np.uint64), clock, degrees, ends)

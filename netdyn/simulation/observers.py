@@ -11,9 +11,9 @@ import cloudpickle
 import numpy as np
 
 from netdyn._support import checks
+from netdyn.inputs.starts import Start
 from netdyn.simulation.engine.realization import Realization
 from netdyn.simulation.network import Network
-from netdyn.starts import Start
 
 # The variables and dimensions of results and summaries, and what a file cannot hold as a name.
 _TAKEN = re.compile(

@@ -10,7 +10,7 @@ from scipy.special import wrightomega
 from netdyn._support import checks, machine
 from netdyn.model import Model, require
 from netdyn.results import series
-from netdyn.theory import _cautions
+from netdyn.theory import cautions
 
 _Array = NDArray[np.float64]
 # The law counts as valid while each effect that it neglects is estimated to be below this.
@@ -127,5 +127,5 @@ def drift(
     law = series.prediction("drift", model, axis, k_to, np.stack([np.ones_like(h), h], axis=-1))
     law = law.assign(theta=("time", 2 * (a + inflow / h)), w=("time", w), inflow=("time", inflow))
     lasting = xr.DataArray((k_a < extroverts.kappa) & (k_b < model.n), dims="time")
-    _cautions.if_impossible("drift", model, k_to[lasting.values])
+    cautions.if_impossible("drift", model, k_to[lasting.values])
     return law.where(lasting).assign(valid=lasting & (np.max(neglected, axis=0) < _SMALL))

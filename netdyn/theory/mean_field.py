@@ -1,4 +1,4 @@
-"""The mean-field equations, in which every node of a group has the group's mean degree."""
+"""Solving the mean field, whose equations are in ``mean_field_equations``."""
 
 import warnings
 from collections.abc import Mapping
@@ -9,120 +9,18 @@ import xarray as xr
 from numpy.typing import ArrayLike, NDArray
 from scipy.integrate import ODEintWarning, odeint
 
-from netdyn import rules
 from netdyn._support import checks, machine
+from netdyn.inputs.initial import degrees_at_first
 from netdyn.model import Model, require
 from netdyn.results import series
-from netdyn.theory import _cautions, _initial
+from netdyn.theory import cautions
+from netdyn.theory.mean_field_equations import Equations
 
 _Array = NDArray[np.float64]
-# A step has no slope for a stiff solver to follow. This one is within 1e-6 kappa of a step.
-_STEEPEST = 1e7
 _MOST_STEPS = 20_000
 
 
-class _Equations:
-    """The right-hand side and its Jacobian, for any number of groups.
-
-    The state has one entry per pair of groups g <= h, in the order of ``numpy.triu_indices``:
-    the links between them, per node of the two. For two groups that is (k_aa, k_ab, k_bb).
-    """
-
-    def __init__(self, model: Model, form: str = "infinite") -> None:
-        sizes = np.array(model.sizes, dtype=float)
-        self.pairs = np.triu_indices(sizes.size)
-        self.entry = np.empty((sizes.size, sizes.size), dtype=int)
-        self.entry[self.pairs] = self.entry.T[self.pairs] = np.arange(self.pairs[0].size)
-        # k_to = weight * state[entry]
-        self.weight = (sizes[:, None] + sizes) / (2 * sizes[:, None])
-        # What one link made by each node of g with group h adds to the pair's entry.
-        self.gain = (1 + np.eye(sizes.size)) / self.weight
-        self.shares = sizes / model.n
-        self.places = _cautions.places(model)
-        self.n = model.n
-        # The control rule draws among all N nodes, so its exact chances are the "finite" ones.
-        self.form = "finite" if form == "normalized" and model.creation == "any" else form
-        self.linking, self.cutting = rules.acceptance(model.homophily, sizes.size)
-
-        self.kappa = np.array([group.kappa for group in model.groups])
-        sigma = np.array([group.sigma for group in model.groups])
-        self.sigma = np.minimum(sigma, _STEEPEST)
-        self.tables = {
-            g: table.rows[self.kappa[g]] for g, table in enumerate(model.tables) if table
-        }
-        # A node with no link cannot cut, and one with no free place cannot create. Both rates
-        # fall to zero over a thin layer, which also removes the 0/0 of the empty network.
-        self.fewest_links = 1e-8 * self.kappa[self.kappa > 0].min(initial=1)
-        self.fewest_places = 1e-8 * model.n
-
-    def k_to(self, state: _Array) -> _Array:
-        """Return the mean number of links from a node of group g to group h, as [..., g, h]."""
-        return self.weight * state.take(self.entry, axis=-1)
-
-    def state(self, k_to: _Array) -> _Array:
-        """Return the state that :meth:`k_to` turns into this table."""
-        return (k_to / self.weight)[self.pairs]
-
-    def creation(self, k: _Array) -> _Array:
-        """Return each group's chance of creating, at the degrees ``k[..., g]``."""
-        c = rules.fermi(np.maximum(k, 0), self.kappa, self.sigma)
-        for g, row in self.tables.items():
-            c[..., g] = np.interp(k[..., g], np.arange(row.size), row)
-        return c
-
-    def _creation_slope(self, k: _Array, c: _Array) -> _Array:
-        slope = -self.sigma * c * (1 - c) / np.maximum(k, self.fewest_links)
-        for g, row in self.tables.items():
-            below = int(np.clip(k[g], 0, row.size - 1))
-            slope[g] = row[min(below + 1, row.size - 1)] - row[below]
-        return slope
-
-    def _targets(self, k_to: _Array, k: _Array) -> tuple[_Array, Any]:
-        """Return the chances that g's new link goes to h, and the number of nodes drawn from."""
-        if self.form == "infinite":
-            return self.shares, np.inf
-        pool: Any = self.n
-        if self.form == "normalized":
-            pool = np.maximum(self.n - 1 - k, self.fewest_places)[:, None]
-        return (self.places - k_to) / pool, pool
-
-    def rates(self, state: _Array, _time: float = 0) -> NDArray[Any]:
-        """Return the time derivative of the state."""
-        k_to = self.k_to(state)
-        k = k_to.sum(axis=1)
-        c = self.creation(k)
-        per_link = (1 - c) / np.maximum(k, self.fewest_links)
-        own = self.linking * c[:, None] * self._targets(k_to, k)[0]
-        own -= self.cutting * per_link[:, None] * k_to
-        return np.bincount(self.entry.ravel(), (self.gain * own).ravel())
-
-    def growth(self, k_to: _Array) -> _Array:
-        """Return the time derivative of each group's degree."""
-        return self.k_to(self.rates(self.state(k_to))).sum(axis=1)
-
-    def jacobian(self, state: _Array, _time: float = 0) -> _Array:
-        """Return the derivative of :meth:`rates` [i] with respect to the state [j]."""
-        k_to = self.k_to(state)
-        k = k_to.sum(axis=1)
-        c = self.creation(k)
-        slope = self._creation_slope(k, c)[:, None]
-        targets, pool = self._targets(k_to, k)
-        c, links = c[:, None], np.maximum(k, self.fewest_links)[:, None]
-        # A group's moves towards h depend on its links to h directly, and on all through k.
-        direct = -self.linking * c / pool - self.cutting * (1 - c) / links
-        made, cut = self.linking * targets, self.cutting * k_to / links
-        through_k = slope * (made + cut)
-        through_k += (links > self.fewest_links) * (1 - c) * cut / links
-        if self.form == "normalized":
-            through_k += (pool > self.fewest_places) * c * made / pool
-        blocks = through_k[:, :, None] + direct[:, :, None] * np.eye(k.size)
-        blocks *= self.gain[:, :, None] * self.weight[:, None, :]
-        matrix = np.zeros((state.size, state.size))
-        np.add.at(matrix, (self.entry[:, :, None], self.entry[:, None, :]), blocks)
-        return matrix
-
-
-def _integrate(equations: _Equations, start: _Array, times: NDArray[Any]) -> _Array:
+def _integrate(equations: Equations, start: _Array, times: NDArray[Any]) -> _Array:
     """Return the state at each of ``times``, from ``start`` at time 0."""
     # c magnifies an error in k by sigma, so a steeper rule needs a tighter tolerance.
     tolerance = min(1e-9, 1e-5 / equations.sigma.max())
@@ -222,9 +120,9 @@ def mean_field(
         f"The mean field of {count} groups at {axis.size} times",
         "Merge groups, or ask for fewer times.",
     )
-    equations = _Equations(model, form)
+    equations = Equations(model, form)
     options: dict[str, Any] = {"form": form}
-    if (k_to := _initial.degrees(model, initial, start)) is None:
+    if (k_to := degrees_at_first(model, initial, start)) is None:
         k_to = np.zeros((count, count))
     else:
         options["initial"] = k_to
@@ -235,5 +133,5 @@ def mean_field(
         )
     k_to = equations.k_to(_integrate(equations, equations.state(k_to), axis))
     c = equations.creation(k_to.sum(axis=-1))
-    _cautions.if_unreliable("mean_field", model, k_to[axis > 0], c[axis > 0], equations.growth)
+    cautions.if_unreliable("mean_field", model, k_to[axis > 0], c[axis > 0], equations.growth)
     return series.prediction("mean_field", model, axis, k_to, c, **options)

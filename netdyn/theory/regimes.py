@@ -10,8 +10,8 @@ from dataclasses import dataclass
 from scipy.optimize import brentq
 from scipy.special import expit
 
-from netdyn.model import Group, Model, require
-from netdyn.theory import _cautions
+from netdyn.model import Group, Model, k_to_of, require
+from netdyn.theory import cautions
 
 
 @dataclass(frozen=True)
@@ -101,11 +101,6 @@ class FixedPoint:
     theta: float
 
 
-def _k_to(model: Model, k_aa: float, k_ab: float, k_bb: float) -> list[list[float]]:
-    """Return the mean links [g, h] from a node of group g to group h."""
-    return [[k_aa, k_ab / (1 + model.delta)], [k_ab / (1 - model.delta), k_bb]]
-
-
 def early_slopes(model: Model) -> EarlySlopes:
     """Return the slopes with which the degrees leave the empty network.
 
@@ -126,7 +121,7 @@ def early_slopes(model: Model) -> EarlySlopes:
             )
     delta = model.delta
     slopes = 1 + delta, 1 - delta**2, 1 - delta
-    _cautions.if_impossible("early_slopes, in one step,", model, _k_to(model, *slopes))
+    cautions.if_impossible("early_slopes, in one step,", model, k_to_of(model, slopes))
     return EarlySlopes(*slopes, k_a=2.0, k_b=2.0, theta=1 + delta)
 
 
@@ -172,8 +167,8 @@ def crossover_times(model: Model) -> CrossoverTimes:
     state, end = _plateau(model, "crossover_times", rigid=True)
     # Extroverts with no limit never arrive, in a network of any size.
     k_aa = (1 + model.delta) * end if end < math.inf else 0
-    k_to = _k_to(model, k_aa, state.k_ab, state.k_bb)
-    _cautions.if_unreliable("crossover_times", model, k_to, [1, state.h])
+    k_to = k_to_of(model, [k_aa, state.k_ab, state.k_bb])
+    cautions.if_unreliable("crossover_times", model, k_to, [1, state.h])
     filled = model.kappa_b / (model.n - 1)
     return CrossoverTimes(
         t1=model.kappa_b / 2,
@@ -201,7 +196,9 @@ def plateau(model: Model) -> Plateau:
     Plateau
     """
     state, _ = _plateau(model, "plateau", rigid=False)
-    _cautions.if_unreliable("plateau", model, _k_to(model, 0, state.k_ab, state.k_bb), [1, state.h])
+    cautions.if_unreliable(
+        "plateau", model, k_to_of(model, [0, state.k_ab, state.k_bb]), [1, state.h]
+    )
     return state
 
 
@@ -268,5 +265,5 @@ def fixed_point(model: Model) -> FixedPoint:
     k_bb = k_b * (1 - delta) * h / (2 * (1 - h))
     # The smaller of the two shares is a difference of nearly equal numbers.
     k_ab = k_a * from_a if from_a > from_b else k_b * from_b
-    _cautions.if_unreliable("fixed_point", model, _k_to(model, k_aa, k_ab, k_bb), [f, h])
+    cautions.if_unreliable("fixed_point", model, k_to_of(model, [k_aa, k_ab, k_bb]), [f, h])
     return FixedPoint(k_aa, k_ab, k_bb, k_a, k_b, f, h, theta=k_ab / k_bb)

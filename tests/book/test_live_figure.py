@@ -12,7 +12,7 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 import netdyn
-from netdyn.pictures.live_figure import presets
+from netdyn_pictures.live_figure import presets
 
 INF = np.inf
 NAMES = "n", "delta", "kappa_a", "kappa_b", "sigma", "homophily"

@@ -14,7 +14,7 @@ from scipy import stats
 
 import netdyn
 from netdyn.simulation import epidemic
-from netdyn.simulation.engine import scaling
+from netdyn.simulation.engine import sis_realization
 from netdyn.simulation.engine.realization import Realization
 
 LAYOUTS = pytest.mark.parametrize("layout", ["dense", "sparse"])
@@ -156,7 +156,7 @@ def test_a_seed_gives_what_it_gave_in_the_first_release(layout, digest):
 @LAYOUTS
 def test_pauses_observers_and_dropped_tables_change_nothing(layout, monkeypatch):
     expected = growing(layout)
-    monkeypatch.setattr(scaling, "_MOST_BYTES", 1)
+    monkeypatch.setattr(sis_realization, "_MOST_TABLE_BYTES", 1)
     monkeypatch.setattr(Realization, "pace", lambda self, *_, **__: setattr(self, "stretch", 77))
     runs = growing(layout, observe={"mean": lambda network: network.degrees.mean()})
     assert runs.drop_vars("mean").equals(expected)
@@ -179,7 +179,9 @@ def test_the_tables_of_c_take_bounded_memory():
 @pytest.mark.parametrize("frozen", [False, True])
 def test_progress_comes_in_short_stretches_and_can_end_the_run(frozen):
     settings = {"infected": 0.5, "infected_nodes": None, "kappa_factor": None, "frozen": frozen}
-    job = epidemic.job_for(TINY, None, [10**6], EDGES, "auto", None, 0.5, 0.01, **settings)
+    settings |= {"model": TINY, "t_max": None, "start": EDGES, "layout": "auto", "observe": None}
+    settings |= {"transmission": 0.5, "recovery": 0.01}
+    job = epidemic.job_for(settings | {"times": [10**6]})
     reports = []
     job.run(1, 0, 1, reports.append)
     assert sum(reports) == job.updates > 2 * max(reports)
@@ -187,6 +189,6 @@ def test_progress_comes_in_short_stretches_and_can_end_the_run(frozen):
     def interrupt(updates):
         raise KeyboardInterrupt
 
-    endless = epidemic.job_for(TINY, None, [10**15], EDGES, "auto", None, 0.5, 0.01, **settings)
+    endless = epidemic.job_for(settings | {"times": [10**15]})
     with pytest.raises(KeyboardInterrupt):
         endless.run(1, 0, 1, interrupt)

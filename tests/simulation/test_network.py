@@ -31,8 +31,7 @@ def test_graph_is_simple_and_counters_equal_a_recount(n, kappa_a, kappa_b, sigma
     network = Network(model, seed, layout=layout)
     network.advance(t)
     edges, degrees = network.edges, network.degrees
-    rows, nodes = network._engine.rows, network._engine.state.nodes
-    ends = np.concatenate([i * n + rows.neighbours(nodes, i) for i in range(n)])
+    ends = np.repeat(np.arange(n), degrees) * n + network._engine.neighbours()
     assert np.array_equal(np.sort(ends), np.unique(np.r_[edges @ [n, 1], edges @ [1, n]]))
     assert np.array_equal(np.bincount(edges.ravel(), minlength=n), degrees)
 

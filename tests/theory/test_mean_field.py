@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 
 import netdyn
 from netdyn import Group, Model, mean_field, two_populations
-from netdyn.theory.mean_field import _Equations
+from netdyn.theory.mean_field_equations import Equations
 
 # These tests also solve the equations where they no longer describe a network.
 pytestmark = pytest.mark.filterwarnings("ignore:.*netdyn.degree_resolved:UserWarning")
@@ -48,7 +48,7 @@ def test_rates_are_the_papers_equations_for_finite_n():
         ((1 - delta**2) / 2 - y / n) * (f + h) - y / k_a * (1 - f) - y / k_b * (1 - h),
         (1 - delta - 2 * (1 + z) / n) * h - 2 * z / k_b * (1 - h),
     ]
-    equations = _Equations(two_populations(n, delta, 50, 10, 3), "finite")
+    equations = Equations(two_populations(n, delta, 50, 10, 3), "finite")
     assert_allclose(equations.rates(np.array([x, y, z])), printed, rtol=1e-12)
 
 
@@ -57,7 +57,7 @@ def test_rates_are_the_papers_equations_for_finite_n():
 def test_jacobian_matches_finite_differences(form, homophily):
     custom = Group("z", 50, 9, rule=lambda k, kappa: np.exp(-k / kappa))
     groups = [Group("x", 20, 12, 3), Group("y", 30, 7, 5), custom]
-    equations = _Equations(Model(groups, homophily=homophily), form)
+    equations = Equations(Model(groups, homophily=homophily), form)
     state = np.random.default_rng(1).uniform(1, 4, 6)
     steps = 1e-6 * np.eye(6)
     columns = [(equations.rates(state + h) - equations.rates(state - h)) / 2e-6 for h in steps]

@@ -7,7 +7,7 @@ from algebra import RATES, delta, dx, dy, dz, f, h, k_a, k_b, vanishes, x, y, z
 from numpy.testing import assert_allclose
 
 import netdyn
-from netdyn.theory.mean_field import _Equations
+from netdyn.theory.mean_field_equations import Equations
 
 ratio, kappa, t = sp.symbols("R kappa t")
 HALF = {delta: sp.Rational(1, 2), kappa: 10}
@@ -38,7 +38,7 @@ def test_these_are_the_equations_that_the_package_solves():
     point = {x: 70, y: 5, z: 2} | HALF
     point[f] = 1 / (1 + (k_a.subs(point) / 100) ** 3)
     point[h] = 1 / (1 + (k_b.subs(point) / 10) ** 3)
-    rates = _Equations(model).rates(np.array([70.0, 5, 2]))
+    rates = Equations(model).rates(np.array([70.0, 5, 2]))
     assert_allclose(rates, [float(rate) for rate in RATES.subs(point)])
 
 

@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 
 import netdyn
 from netdyn import relaxation_time, stability, two_populations
-from netdyn.theory.mean_field import _Equations
+from netdyn.theory.mean_field_equations import Equations
 
 # These tests also solve the equations where they no longer describe a network.
 pytestmark = pytest.mark.filterwarnings("ignore:.*netdyn.degree_resolved:UserWarning")
@@ -33,7 +33,7 @@ def test_matrix_against_algebra_and_finite_differences(imbalance, kappa_b, rigid
     point[h_slope] = rigidity * s.h * (1 - s.h) / s.k_b
     for derived, part in (M0, found.m0), (M1, found.m1):
         assert_allclose(part, np.array(derived.xreplace(point), float), atol=1e-13)
-    state, rates = np.array([s.k_aa, s.k_ab, s.k_bb]), _Equations(model).rates
+    state, rates = np.array([s.k_aa, s.k_ab, s.k_bb]), Equations(model).rates
     columns = [(rates(state - step) - rates(state + step)) / 2e-5 for step in 1e-5 * np.eye(3)]
     assert_allclose(found.matrix, np.transpose(columns), rtol=1e-5, atol=1e-9)
     assert_allclose(found.eigenvalues, np.sort(np.linalg.eigvals(found.matrix)))

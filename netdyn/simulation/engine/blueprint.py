@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from netdyn import rules
 from netdyn._support import checks
-from netdyn.model import Group, Model
+from netdyn.model import Group, Model, group_of_nodes
 from netdyn.simulation.engine import dense, kernel, sparse
 from netdyn.simulation.engine.layouts import Rows
 
@@ -139,5 +139,5 @@ class Blueprint:
         else:
             nodes, rows = sparse.allocate(self.degrees[kind])
         nodes["kind"] = kind
-        nodes["group"] = np.repeat(np.arange(len(self._kinds)), self.model.sizes)
+        nodes["group"] = group_of_nodes(self.model)
         return nodes, rows

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from netdyn.simulation.engine import earlier
+from netdyn import _moved
 from netdyn.simulation.engine.compiling import inline
 from netdyn.simulation.engine.primitives import (
     LANES,
@@ -36,7 +36,7 @@ _SPANS = 64, _LINE_BITS, LANES * _LINE_BITS  # In bits, by depth.
 # A search on a stale plan may run this many lines past its row, so the arrays end in as many.
 _SPARE_LINES = LANES**2
 
-Dense = earlier.Dense  # Old pickles look for it here.
+Dense = _moved.Dense  # Old pickles look for it here.
 
 
 class Bits(NamedTuple):
@@ -51,7 +51,7 @@ class Bits(NamedTuple):
         """Remove every link."""
         self.bits[:] = self.line_counts[:] = nodes["counts"] = 0
 
-    def neighbours(self, nodes: NDArray[np.void], i: int) -> NDArray[Any]:
+    def _neighbours(self, i: int) -> NDArray[Any]:
         """Return the nodes linked to ``i``."""
         row = self.bits[i * self.words : (i + 1) * self.words].view(np.uint8)
         places = np.flatnonzero(np.unpackbits(row, bitorder="little"))
@@ -59,7 +59,7 @@ class Bits(NamedTuple):
 
     def all_neighbours(self, nodes: NDArray[np.void]) -> NDArray[Any]:
         """Return every node's neighbours, end to end."""
-        return np.concatenate([self.neighbours(nodes, i) for i in range(nodes.size)])
+        return np.concatenate([self._neighbours(i) for i in range(nodes.size)])
 
     def reorder(self, nodes: NDArray[np.void], ends: NDArray[Any]) -> None:
         """Do nothing: bits have one order only."""

@@ -1,4 +1,17 @@
-"""The update rule, and the loop that runs it.
+"""The update rule, and the loop that runs it. One update computes this::
+
+    i = a random node                                     # _draw
+    k = degree[i]
+    creating = random() < c(k)                            # _decide
+    options = N - 1 - k if creating else k
+    if options > 0:
+        rank = a random whole number below options        # _decide
+        j = the rank-th stranger or neighbour of i        # layouts.select
+        if homophily does not refuse the pair:            # _refused
+            link or unlink i and j                        # _move
+
+``_update`` puts these together, ``advance`` repeats it, and ``record`` sums up the network. Python
+calls ``run``, and ``insert`` for the links at time 0. The rest is for speed.
 
 The loop is an assembly line. While one update is made, later ones are at earlier stages: deciding,
 or finding their partner. No stage then waits for another, or for the memory that it asked for.

@@ -9,10 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from netdyn._support import machine
-from netdyn.simulation.engine import compiling, earlier, kernel
+from netdyn.simulation.engine import compiling, kernel
 from netdyn.simulation.engine.blueprint import Blueprint
 from netdyn.simulation.engine.records import new_plan
-from netdyn.simulation.engine.scaling import ScaledChances
 
 # Told of the updates made after each short stretch of work. It may raise to end the run.
 Watch = Callable[[int], None]
@@ -32,7 +31,6 @@ class Realization:
         self.blueprint = blueprint
         # Compiled code is deaf to Ctrl-C, so it works in stretches of this many updates.
         self.stretch = 2**14
-        self._scaled: ScaledChances | None = None
         nodes, self.rows = blueprint.allocate()
         self.state = kernel.State(
             nodes=nodes,
@@ -112,13 +110,6 @@ class Realization:
             "Round kappa and sigma to fewer distinct values.",
         )
 
-    def scaled(self, factors: NDArray[np.float64] | None) -> ScaledChances:
-        """Return the tables of c under these factors on kappa. They outlast a restart."""
-        kept, own = self._scaled, self.state.chances
-        if kept is None or kept.factors is not factors or kept.unscaled is not own:
-            kept = self._scaled = ScaledChances(self.blueprint, own, factors)
-        return kept
-
     @property
     def clock(self) -> int:
         """The number of updates made."""
@@ -155,16 +146,10 @@ class Realization:
     def copy(self) -> "Realization":
         """Return a realization that goes on as this one would, and shares no changing array."""
         twin = object.__new__(Realization)
-        vars(twin).update(vars(self), _scaled=None, rows=copy.deepcopy(self.rows))
+        twin.blueprint, twin.stretch = self.blueprint, self.stretch
+        twin.rows = copy.deepcopy(self.rows)
         twin.state = copy.deepcopy(self.state, {id(self.state.chances): self.state.chances})
         return twin
-
-    def __setstate__(self, saved: dict[str, Any]) -> None:
-        """Read the engine's arrays as the first releases pickled them inside a Network."""
-        old, state = saved["_blueprint"], saved["state"]
-        vars(self).update(vars(Realization(Blueprint(old.model, old.layout, old._duration))))
-        ends = np.concatenate(earlier.neighbour_lists(state.nodes, saved["rows"]))
-        self.resume(state.stream, state.clock[0], state.nodes["degree"], ends)
 
 
 def _rule(blueprint: Blueprint, width: int) -> dict[str, Any]:

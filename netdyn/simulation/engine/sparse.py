@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from netdyn import _moved
 from netdyn._support import machine
-from netdyn.simulation.engine import earlier
 from netdyn.simulation.engine.compiling import inline
 from netdyn.simulation.engine.draws import random_word
 from netdyn.simulation.engine.primitives import (
@@ -33,7 +33,7 @@ NODE = node_type(start=np.int64, room=np.int64)  # Where in the pool its list is
 _WINDOW = 8 * LANES  # The slots that one search covers.
 _GAP = 6  # Updates between asking for a cache line and using it.
 
-Sparse = earlier.Sparse  # Old pickles look for it here.
+Sparse = _moved.Sparse  # Old pickles look for it here.
 
 
 class Lists(NamedTuple):
@@ -44,11 +44,6 @@ class Lists(NamedTuple):
 
     def clear(self, nodes: NDArray[np.void]) -> None:
         """Do nothing: slots past a node's degree do not count."""
-
-    def neighbours(self, nodes: NDArray[np.void], i: int) -> NDArray[Any]:
-        """Return a view of the list of ``i``."""
-        start = nodes["start"][i]
-        return self.slots[start : start + nodes["degree"][i]]
 
     def _places(self, nodes: NDArray[np.void]) -> NDArray[np.int64]:
         degrees = nodes["degree"].astype(np.int64)

@@ -3,9 +3,6 @@
 ``job.json`` describes the job, but not which realizations were asked for, so a study can grow.
 Each batch is an ``.npz`` file named after its task, and holds a digest of the job and the task.
 Zip checksums reveal a damaged batch.
-
-Batches of format 1 hold no digest. They count only in a folder of that format, and only under the
-names that its ``realizations`` and ``batch_sizes`` give.
 """
 
 import hashlib
@@ -19,6 +16,7 @@ from typing import Any
 
 import numpy as np
 
+from netdyn import _moved
 from netdyn._support import checks, files
 from netdyn.simulation.running import streams
 from netdyn.simulation.running.batching import Task
@@ -113,8 +111,7 @@ class Checkpoint:
             stored: dict[str, Any] = {"code": {}} | json.loads(self._manifest.read_bytes())
             if stored["format"] <= _FORMAT:
                 checks.whole("seed", stored["job"]["seed"])
-                count = stored["job"].pop("realizations", 0)
-                return stored | {"unproven": set(_planned(stored.get("batch_sizes", []), count))}
+                return _moved.manifest(stored)
         except (ValueError, KeyError, TypeError) as error:
             if patience:  # Where files cannot appear whole, its writer may still be at work.
                 time.sleep(patience)
@@ -150,10 +147,3 @@ class Checkpoint:
         """Store a finished batch."""
         with files.replacing(self._path(task)) as scratch, scratch.open("wb") as file:
             np.savez(file, **batch, **{_PROOF: self._proof(task)})  # type: ignore[arg-type]
-
-
-def _planned(sizes: list[int], realizations: int) -> Iterator[Task]:
-    """Yield the tasks of a folder of format 1."""
-    for point, size in enumerate(sizes):
-        for first in range(0, realizations, size):
-            yield Task(point, first, min(size, realizations - first))

@@ -10,13 +10,11 @@ import xarray as xr
 
 from netdyn.model import Model
 from netdyn.results import provenance
-from netdyn.simulation.running import batching, budget, execution, streams
-from netdyn.simulation.running.assembly import Assembly
-from netdyn.simulation.running.batching import Task
+from netdyn.simulation.running import batching, execution, streams
+from netdyn.simulation.running.batching import Assembly, Task
 from netdyn.simulation.running.checkpoints import Checkpoint
 from netdyn.simulation.running.jobs import Batch, Job
-from netdyn.simulation.running.options import Options
-from netdyn.simulation.running.progress import bar as progress_bar
+from netdyn.simulation.running.options import Options, threads_for
 
 # The model that a sweep varies, and its grid.
 Sweep = tuple[Model, dict[str, Any]]
@@ -25,7 +23,7 @@ Sweep = tuple[Model, dict[str, Any]]
 def collect(jobs: Sequence[Job], options: Options, sweep: Sweep | None = None) -> xr.Dataset:
     """Run one job, or one for each point of a sweep in C order, and label the results."""
     updates = len(options.realizations) * sum(job.updates for job in jobs)
-    threads = budget.threads(jobs, options)
+    threads = threads_for(jobs, options)
     numbers = np.fromiter(options.realizations, np.int64)
     describe, results = partial(_attributes, jobs, sweep, numbers), Assembly(jobs, numbers)
 
@@ -34,7 +32,7 @@ def collect(jobs: Sequence[Job], options: Options, sweep: Sweep | None = None) -
             folder.write(task, batch)
         results.put(task, batch)
 
-    with progress_bar(updates, options.progress) as bar:
+    with execution.bar(updates, options.progress) as bar:
         folder = None
         if options.checkpoint is not None:
             code = jobs[0].observers.digests(jobs[0].start) if jobs[0].observers else {}

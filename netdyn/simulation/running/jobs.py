@@ -8,12 +8,13 @@ from typing import Any, ClassVar, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from netdyn.model import Model
+from netdyn._support import checks
+from netdyn.inputs.starts import Start
+from netdyn.model import Model, by_group
 from netdyn.results import series
 from netdyn.simulation.engine.blueprint import Blueprint
 from netdyn.simulation.engine.realization import Realization, Watch
 from netdyn.simulation.running import streams
-from netdyn.starts import Start
 
 # Values by variable name, with the realization as their first axis.
 Batch = dict[str, NDArray[np.float64]]
@@ -28,16 +29,6 @@ OBSERVED = "observed"  # Over [realization, time, observer].
 _START_COST = 5000
 # A guess at what one call of a user's function costs, in updates for each node.
 _LOOK_COST = 1000
-
-
-def updates_by(times: Any, n: int, name: str = "t_max") -> NDArray[np.int64]:
-    """Return the number of updates nearest to each of ``times``."""
-    if np.max(times) * float(n) >= 2**61:
-        raise ValueError(
-            f"{name}={np.max(times):g} is more updates of n={n} nodes than can be counted; "
-            "give a shorter time."
-        )
-    return np.rint(np.multiply(times, n)).astype(np.int64)
 
 
 class Observing(Protocol):
@@ -92,7 +83,7 @@ class Job:
     @cached_property
     def updates(self) -> int:
         """The number of updates in one realization."""
-        return int(updates_by(self._duration, self.model.n))
+        return int(checks.updates_by(self._duration, self.model.n))
 
     @property
     def cost(self) -> int:
@@ -120,22 +111,25 @@ class Job:
 
     def run(self, seed: int, first: int, count: int, watch: Watch = lambda updates: None) -> Batch:
         """Compute ``count`` realizations from number ``first`` on."""
-        network = Realization(self.blueprint)
+        network = self._engine()
         look = partial(self.observers.look, network, seed, self.start) if self.observers else None
         runs = []
         for words in streams.words(seed, first, count):
             network.restart(words[0], self.edges)
             runs.append(self._realize(network, words[1], watch, look))
-        batch = {name: stack([run[name] for run in runs]) for name in runs[0]}
+        batch = {name: _stack([run[name] for run in runs]) for name in runs[0]}
         found = series.variables(self.model, batch.pop("k_to"), batch.pop("c"))
         return {name: values for name, (_, values) in found.items()} | batch
 
+    def _engine(self) -> Realization:
+        return Realization(self.blueprint)
+
     @cached_property
     def _marks(self) -> NDArray[np.int64]:
-        return updates_by(self.times, self.model.n)
+        return checks.updates_by(self.times, self.model.n)
 
     def _realize(
-        self, network: Realization, spare: NDArray[np.uint64], watch: Watch, look: Look | None
+        self, network: Any, spare: NDArray[np.uint64], watch: Watch, look: Look | None
     ) -> Batch:
         """Run one realization. ``spare`` names a random stream that the links do not use."""
         if self.degree_times is None and look is None:
@@ -143,7 +137,7 @@ class Job:
             return {"k_to": k_to, "c": c}
         marks, snapshots = self._marks.tolist(), []
         if self.degree_times is not None:
-            snapshots = updates_by(self.degree_times, self.model.n).tolist()
+            snapshots = checks.updates_by(self.degree_times, self.model.n).tolist()
         every = np.unique(marks + snapshots)
         seen: dict[int, Any] = dict.fromkeys(marks if look else ())
         shares: dict[int, Any] = dict.fromkeys(snapshots)
@@ -153,21 +147,19 @@ class Job:
             if look and network.clock in seen:
                 seen[network.clock] = look()
             if network.clock in shares:
-                groups = np.split(network.degrees(), network.state.group_ends[:-1])
-                shares[network.clock] = stack([np.bincount(k) / k.size for k in groups])
+                groups = by_group(self.model, network.degrees())
+                shares[network.clock] = _stack([np.bincount(k) / k.size for k in groups])
         rows = np.searchsorted(every, marks)
         k_to, c = (np.concatenate(parts)[rows] for parts in zip(*records, strict=True))
         found = {"k_to": k_to, "c": c}
         if shares:
-            found[DISTRIBUTION] = stack([shares[clock] for clock in snapshots])
+            found[DISTRIBUTION] = _stack([shares[clock] for clock in snapshots])
         if seen:
             found[OBSERVED] = np.array([seen[clock] for clock in marks])
         return found
 
 
-def stack(arrays: list[NDArray[np.float64]]) -> NDArray[np.float64]:
-    """Stack arrays, padding the last axis with zeros: histograms end at different degrees."""
-    stacked = np.zeros((len(arrays), *arrays[0].shape[:-1], max(a.shape[-1] for a in arrays)))
-    for target, array in zip(stacked, arrays, strict=True):
-        target[..., : array.shape[-1]] = array
-    return stacked
+def _stack(arrays: list[NDArray[np.float64]]) -> NDArray[np.float64]:
+    """Stack arrays, which may be histograms of different lengths."""
+    length = max(array.shape[-1] for array in arrays)
+    return np.array([series.padded(array, length) for array in arrays])

@@ -1,14 +1,15 @@
-"""Which realizations to run, and where. ``simulate``, ``sweep`` and ``sis`` all take these."""
+"""Which realizations to run and where, and on how many threads they fit in memory."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
 
-from netdyn._support import checks
+from netdyn._support import checks, machine
 from netdyn.simulation.running import streams
+from netdyn.simulation.running.jobs import Job
 
 
 @dataclass
@@ -38,6 +39,10 @@ class Options:
             self.workers = checks.whole("workers", self.workers, minimum=1)
 
 
+# The arguments that ``simulate``, ``sweep`` and ``sis`` pass on to Options.
+RUNNING = [field.name for field in fields(Options)]
+
+
 def _numbers(given: Any) -> Any:
     numbers: Any = given
     if isinstance(given, str) or not isinstance(given, Iterable) or not getattr(given, "ndim", 1):
@@ -53,3 +58,35 @@ def _numbers(given: Any) -> Any:
             "one or more distinct numbers from 0 up, such as range(100, 200)."
         )
     return numbers
+
+
+def threads_for(jobs: Sequence[Job], options: Options) -> int:
+    """Refuse jobs that are too large. Return the threads to start, or 0 with an executor."""
+    count = len(options.realizations)
+    result = len(jobs) * count * max(job.result_bytes for job in jobs)
+    machine.require_memory(
+        result,
+        f"The result of realizations={count} at {jobs[0].times.size} times"
+        + (f" and {len(jobs)} points" if len(jobs) > 1 else ""),
+        "Lower realizations or t_max, or record fewer times with times=.",
+    )
+    if options.executor is not None:
+        return 0
+    largest = max(jobs, key=_worker_bytes)
+    each, workers = _worker_bytes(largest), options.workers
+    if workers is None:
+        workers = machine.cores()
+        if each > 2**22:
+            workers = max(1, min(workers, int((machine.free_memory() - result) / each)))
+    workers = min(workers, len(jobs) * count)
+    machine.require_memory(
+        result + workers * each,
+        f"Simulating n={largest.model.n} nodes with workers={workers}",
+        "Lower n, kappa, t_max or workers.",
+    )
+    return int(workers)
+
+
+def _worker_bytes(job: Job) -> float:
+    networks = 2 if job.observers else 1  # An observer gets a copy.
+    return networks * job.blueprint.memory + 3 * job.result_bytes

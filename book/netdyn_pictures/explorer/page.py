@@ -1,0 +1,74 @@
+"""An explorer as HTML with every setting inside. explorer.js draws it."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import asdict
+from html import escape
+from typing import Any
+from urllib.parse import quote
+
+import numpy as np
+from matplotlib.colors import to_hex
+
+from netdyn_pictures.explorer.views import Panel, Slider, View
+
+
+def _payload(views: Sequence[View], sliders: Sequence[Slider], panels: Sequence[Panel]) -> str:
+    # Settings share many arrays, time axes above all, so each is stored once.
+    arrays: dict[tuple[float | None, ...], int] = {}
+
+    def stored(values: Any) -> int:
+        rounded = tuple(float(f"{v:.4g}") if np.isfinite(v) else None for v in values)
+        return arrays.setdefault(rounded, len(arrays))
+
+    settings = [
+        {
+            "curves": [
+                [c.label, c.panel, c.style, to_hex(c.colour or "k"), stored(c.x), stored(c.y)]
+                for c in view.curves
+            ],
+            "marks": {name: float(x) for name, x in view.marks.items() if np.isfinite(x)},
+            "text": view.text,
+        }
+        | ({"drawing": view.drawing, "alt": view.alt} if view.drawing else {})
+        for view in views
+    ]
+    content = {
+        "texts": [slider.texts for slider in sliders],
+        "panels": [asdict(panel) for panel in panels],
+        "views": settings,
+        "arrays": list(arrays),
+    }
+    return json.dumps(content, separators=(",", ":"), default=float).replace("<", r"\u003c")
+
+
+def image(view: View) -> str:
+    """Return a view's drawing as an HTML image."""
+    source = f"data:image/svg+xml,{quote(view.drawing)}"
+    return f'<img class="explorer-drawing" src="{source}" alt="{escape(view.alt)}">'
+
+
+def html(
+    views: Sequence[View],
+    start: View,
+    sliders: Sequence[Slider],
+    panels: Sequence[Panel],
+    caption: str,
+) -> str:
+    """Return the HTML. ``views`` holds all settings, with the last slider varying fastest."""
+    controls = "".join(
+        f"<label><span>{escape(slider.label)}</span>"
+        f'<input type="range" min="0" max="{len(slider.values) - 1}" value="{slider.index}">'
+        f"<output>{slider.texts[slider.index]}</output></label>"
+        + (f'<button type="button" data-slider="{i}">Play</button>' if slider.play else "")
+        for i, slider in enumerate(sliders)
+    )
+    drawing = image(start) if any(view.drawing for view in views) else ""
+    return (
+        '<div class="explorer tex2jax_ignore mathjax_ignore">'
+        f'{drawing}<div class="explorer-panels"></div>'
+        f'<div class="explorer-controls">{controls}</div>'
+        f'<p class="explorer-readouts" aria-live="polite">{escape(start.text)}</p>'
+        f'<p class="explorer-caption">{escape(caption)}</p>'
+        f'<script type="application/json">{_payload(views, sliders, panels)}</script></div>'
+    )

@@ -1,0 +1,33 @@
+"""Computed text. As Markdown output it reads the same in the book and in JupyterLab."""
+
+import importlib
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+
+def extra(module: str) -> Any:
+    """Import a module that comes only with the book's extras."""
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        raise ImportError(
+            'Showing this needs the book\'s extras; run `pip install ".[book]"` in a copy of '
+            "netdyn's repository, and restart the kernel."
+        ) from error
+
+
+def display(bundle: dict[str, Any], **options: Any) -> None:
+    """Show a MIME bundle in the running notebook."""
+    extra("IPython.display").display(bundle, raw=True, **options)
+
+
+def say(markdown: str) -> None:
+    """Show Markdown, so that the numbers in a paragraph can come from a cell."""
+    display({"text/markdown": markdown, "text/plain": markdown})
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    """Show ``rows`` under the column names in ``header``. Each cell is read as Markdown."""
+    lines = [header, ["---"] * len(header), *rows]
+    cells = ([str(cell).replace("|", r"\|") for cell in line] for line in lines)
+    say("\n".join(f"| {' | '.join(line)} |" for line in cells))

@@ -1,0 +1,1 @@
+"""The calls that span simulation and theory: sweep, replay, save and load."""

@@ -1,0 +1,99 @@
+"""Warnings for the theories that give each node its group's mean degree."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.special import softmax
+
+from netdyn import rules
+from netdyn._support import checks
+from netdyn.model import Model, places
+
+_Array = NDArray[np.float64]
+# Degrees scatter by a link or two. A mean degree below this may be lost in that scatter.
+_SMALL = 5.0
+# A degree is far off if the scatter would raise it by a third, and to a tenth of a link at least.
+_FACTOR, _FLOOR = 4 / 3, 0.1
+_SETTLED = 0.05  # Links per step.
+_MOST_TIMES, _MOST_DEGREES = 50, 40
+
+
+def _better(model: Model) -> str:
+    return "netdyn.degree_resolved" if len(model.groups) <= 2 else "netdyn.simulate"
+
+
+def if_impossible(user: str, model: Model, k_to: ArrayLike) -> bool:
+    """Warn, and return True, if the groups cannot hold the mean links ``k_to[..., g, h]``."""
+    room = places(model)
+    most = np.fmax.reduce(np.reshape(k_to, (-1, *room.shape)), initial=0)
+    over = most > room + 1e-6 * (1 + room)
+    if over.any():
+        g, h = np.argwhere(over)[0]
+        checks.warn(
+            f"{user} gives a node of group {model.names[g]!r} {most[g, h]:.4g} links to group "
+            f"{model.names[h]!r}, where it can have only {room[g, h]:.0f}. The theory takes the "
+            f"groups to be far larger than the degrees; for n={model.n} use {_better(model)}, "
+            "and for the limit of large N raise n."
+        )
+    return bool(over.any())
+
+
+def _exceeds(model: Model, g: int, k_to: _Array, c: _Array, bound: _Array) -> NDArray[np.bool_]:
+    """Estimate whether scatter would lift the mean degree of group g above ``bound[time]``.
+
+    A node's degree walks up and down by its own rule, and by its partners' moves, whose totals
+    follow from ``k_to[time, g, h]`` and ``c[time, g]``. We share these out over the places and
+    links of a group whose mean degree is ``bound``, and see if the walk settles higher still.
+    """
+    linking, cutting = rules.acceptance(model.homophily, len(model.groups))
+    free = np.maximum(places(model) - k_to, 0)
+    pool = model.n if model.creation == "any" else np.maximum(free.sum(-1, keepdims=True), 1e-12)
+    made = linking * free / pool
+    # The first links of a group that has none would be of the kinds that are on offer.
+    held = k_to + 1e-12 * places(model)
+    cut = cutting * held / np.maximum(held.sum(-1, keepdims=True), 1e-300)
+    others = np.array(model.sizes) / model.sizes[g]
+    cutters = (1 - c) * (k_to.sum(-1) > 1e-6)
+    gained, lost = (c * made[..., g]) @ others, (cutters * cut[..., g]) @ others
+
+    k, most = np.arange(min(model.n, _MOST_DEGREES))[:, None], model.n - 1
+    own = model.groups[g].creation_probability(k)
+    up = own[:-1] * made[:, g].sum(-1) + gained * (most - k[:-1]) / np.maximum(most - bound, 1)
+    down = (1 - own[1:]) * cut[:, g].sum(-1) + lost * k[1:] / bound
+    odds = np.log(np.maximum(up, 1e-300) / np.maximum(down, 1e-12))
+    return k[:, 0] @ softmax(np.cumsum([np.zeros(len(c)), *odds], axis=0), axis=0) > bound
+
+
+def if_unreliable(
+    user: str,
+    model: Model,
+    k_to: ArrayLike,
+    c: ArrayLike,
+    growth: Callable[[_Array], _Array] | None = None,
+) -> None:
+    """Warn if the means ``k_to[..., g, h]`` and ``c[..., g]`` are impossible, or too small.
+
+    ``growth`` gives the links that each group gains per step, from one table ``k_to``.
+    """
+    if if_impossible(user, model, k_to):
+        return
+    count = len(model.groups)
+    k_to, c = np.reshape(k_to, (-1, count, count)), np.reshape(c, (-1, count))
+    for g, group in enumerate(model.groups):
+        k = k_to[:, g].sum(axis=-1)
+        # A degree may be small only because it is still growing.
+        held = np.flatnonzero((k < _SMALL) & (c[:, g] < 0.55))
+        held = held[:: -(1 + held.size // _MOST_TIMES)]
+        if growth is not None:
+            held = held[[growth(k_to[time])[g] < _SETTLED for time in held]]
+        if not held.size:
+            continue
+        far = _exceeds(model, g, k_to[held], c[held], np.maximum(_FACTOR * k[held], _FLOOR))
+        if far.any():
+            checks.warn(
+                f"{user} gives group {group.name!r}, with kappa={group.kappa:g}, a mean degree of "
+                f"{k[held][far][0]:.2f}, which is probably far too low. The theory ignores how "
+                f"degrees scatter, and so few links are lost in the scatter; use {_better(model)}."
+            )
+            return
