@@ -64,16 +64,44 @@ def out_of_sight(page):
     }""")
 
 
+# Contrast is by far axe's slowest rule, so it gets one of each set of texts that are painted alike.
+ONE_OF_EACH_LOOK = """() => {
+    const ground = (element) => {
+        if (!element) return "";
+        const { backgroundColor, backgroundImage, opacity, position } = getComputedStyle(element);
+        const own = [backgroundColor, backgroundImage, opacity, position].join();
+        return own.replace("rgba(0, 0, 0, 0),none,1,static", "") + ground(element.parentElement);
+    };
+    const looks = new Map();
+    for (const element of document.querySelectorAll("body *")) {
+        const words = [...element.childNodes].some(n => n.nodeType === 3 && /\\w\\w/.test(n.data));
+        if (!words || !element.checkVisibility({ visibilityProperty: true })) continue;
+        const { color, fontSize, fontWeight } = getComputedStyle(element);
+        const look = [element.tagName, color, fontSize, fontWeight, ground(element)].join();
+        if (!looks.has(look)) looks.set(look, element);
+    }
+    return [...looks.values()];
+}"""
+AXE = f"""async () => {{
+    const options = {{ resultTypes: ["violations"], preload: false, selectors: false }};
+    const rules = {{ "color-contrast": {{ enabled: false }} }};
+    const most = await axe.run(document, {{ ...options, rules }});
+    const samples = ({ONE_OF_EACH_LOOK})();
+    const rest = await axe.run(samples, {{ ...options, runOnly: ["color-contrast"] }});
+    return [...most.violations, ...rest.violations];
+}}"""
+
+
 def barriers(page):
     """Return what axe-core finds serious or critical, on a light phone and on a dark desktop."""
     # The letters of a formula are drawings, which screen readers skip and axe is slow to check.
     page.evaluate("document.querySelectorAll('mjx-container > svg > *').forEach(g => g.remove())")
     page.add_style_tag(content="* { transition: none !important; }")
-    options = {"resultTypes": ["violations"], "preload": False, "selectors": False}
-    violations = Axe().run(page, options=options).response["violations"]
+    page.evaluate(Axe().axe_script)
+    violations = page.evaluate(AXE)
     page.set_viewport_size({"width": 1280, "height": 800})
     page.evaluate("document.documentElement.dataset.theme = 'dark'")
-    violations += Axe().run(page, options=options).response["violations"]
+    violations += page.evaluate(AXE)
     return [
         (violation["id"], node["html"][:120], node["failureSummary"])
         for violation in violations
