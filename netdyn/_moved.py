@@ -75,14 +75,18 @@ class Sparse(NamedTuple):
 
 
 def network_state(state: dict[str, Any]) -> dict[str, Any]:
-    """Return a pickled ``Network`` as the plain data that it is today.
+    """Return a pickled ``Network`` as the plain data that it is today."""
+    state = _from_engine(state) if "_engine" in state else state
+    return {"realization": 0, "infected": (), "listed": list(state["graph"] or ())} | state
+
+
+def _from_engine(state: dict[str, Any]) -> dict[str, Any]:
+    """Return a ``Network`` of release 0.1 as release 0.2 stored it.
 
     Release 0.1 pickled the engine. Its pickles name ``Realization``, ``Blueprint`` and ``_Kinds``,
     and build a ``kernel.State`` from eight fields. Their rows are one of the classes above, or
     ``dense.Bits`` from four fields, or ``sparse.Lists`` from two.
     """
-    if "_engine" not in state:
-        return state
     engine = state["_engine"]
     nodes, rows = engine.state.nodes, engine.rows
     if hasattr(rows, "slots"):

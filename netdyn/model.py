@@ -3,7 +3,7 @@
 import json
 import math
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
 from itertools import accumulate, pairwise
 from typing import Any
@@ -15,6 +15,19 @@ from netdyn import rules
 from netdyn._support import checks, labelled
 
 _MOST_RULE_CALLS = 10**7
+# Each default is an object of its own, so that ``is`` tells it from the same value given by a user.
+DEFAULTS: dict[str, Any] = {"creation": "-".join(["non", "neighbour"]), "homophily": float("0")}
+
+
+class Labels(tuple[Any, ...]):
+    """A group's labels. ``listed`` is all nodes of the model, in the order of the user's graph."""
+
+    listed: Sequence[Any]
+
+    def __new__(cls, nodes: Sequence[Any], listed: Sequence[Any] = ()) -> "Labels":
+        labels = super().__new__(cls, nodes)
+        labels.listed = listed
+        return labels
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,8 +52,8 @@ class Group:
         :func:`creation_probability`. ``sigma`` then has no effect.
     labels : sequence, optional
         The nodes' labels, in the order of ``kappa`` and ``sigma``; :meth:`Network.from_networkx`
-        sets them. With them each node of a starting graph gets its own values, in whatever order
-        the graph lists it. Results do not store them.
+        sets them. They decide who is who in a start. Copies,
+        pickles and saved networks keep them, but results and JSON do not.
     """
 
     name: str
@@ -61,7 +74,7 @@ class Group:
                 f"rule={checks.brief(self.rule)} cannot be called; give a function of (k, kappa)."
             )
         object.__setattr__(self, "size", checks.whole("size", self.size, minimum=1))
-        if self.labels is not None and not isinstance(self.labels, range):
+        if self.labels is not None and not isinstance(self.labels, range | Labels):
             object.__setattr__(self, "labels", tuple(self.labels))
         for name, check in ("kappa", rules.checked_kappa), ("sigma", rules.checked_sigma):
             values = check(name, self._in_order(name, getattr(self, name)))
@@ -141,8 +154,10 @@ class Model:
 
     groups: Sequence[Group]
     _: KW_ONLY
-    creation: str = "non-neighbour"
-    homophily: float = 0.0
+    creation: str = DEFAULTS["creation"]
+    homophily: float = DEFAULTS["homophily"]
+    # The imbalance that two_populations was asked for, before it rounded the sizes.
+    _delta: float | None = field(default=None, repr=False)
     # Each group's custom rule at every possible degree, or None for the paper's rule.
     tables: tuple[rules.TabulatedRule | None, ...] = field(init=False, repr=False)
 
@@ -165,8 +180,9 @@ class Model:
                     "Network.from_networkx matches values to a graph's own labels."
                 )
         checks.choice("creation", self.creation, ("non-neighbour", "any"))
-        homophily = checks.within("homophily", self.homophily, -1, 1, "allowed")
-        object.__setattr__(self, "homophily", float(checks.snapped(homophily, 0)))
+        if self.homophily is not DEFAULTS["homophily"]:
+            homophily = checks.within("homophily", self.homophily, -1, 1, "allowed")
+            object.__setattr__(self, "homophily", float(checks.snapped(homophily, 0)))
         object.__setattr__(self, "tables", tuple(map(self._tabulate, self.groups)))
 
     def _tabulate(self, group: Group) -> rules.TabulatedRule | None:
@@ -269,7 +285,16 @@ class Model:
 
     def __reduce__(self) -> tuple[Any, ...]:
         # A lambda cannot travel to another process, but its table can.
-        return Model.from_json, (self._json,)
+        return Model.from_json, (self._json,), ([g.labels for g in self.groups], self._delta)
+
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        groups = (replace(g, labels=own) for g, own in zip(self.groups, state[0], strict=True))
+        vars(self).update(groups=tuple(groups), _delta=state[1])
+
+    def __deepcopy__(self, memo: Any = None) -> "Model":
+        return self
+
+    __copy__ = __deepcopy__
 
 
 def _encode(values: ArrayLike) -> Any:
@@ -334,8 +359,8 @@ def two_populations(
     sigma: float = 100,
     *,
     rule: rules.Rule | None = None,
-    creation: str = "non-neighbour",
-    homophily: float = 0.0,
+    creation: str = DEFAULTS["creation"],
+    homophily: float = DEFAULTS["homophily"],
 ) -> Model:
     """Return the paper's model: extroverts "a" and introverts "b".
 
@@ -365,7 +390,7 @@ def two_populations(
         Group("a", size_a, kappa_a, sigma, rule=rule),
         Group("b", size_b, kappa_b, sigma, rule=rule),
     )
-    return Model([a, b], creation=creation, homophily=homophily)
+    return Model([a, b], creation=creation, homophily=homophily, _delta=float(delta))
 
 
 def require(

@@ -2,6 +2,7 @@
 
 import base64
 import io
+import itertools
 from typing import Any
 
 import matplotlib as mpl
@@ -33,6 +34,25 @@ def _style(name: str, given: dict[str, Any]) -> dict[str, Any]:
     return {"label": label} | ({} if "c" in given else {"color": COLOURS.get(name)}) | given
 
 
+def _each_group(draw: Any, data: xr.Dataset, name: str, style: dict[str, Any]) -> Any:
+    """Call ``draw(data, style)``, or if ``name`` is by group, list what it gives for each."""
+    values = data[name]
+    named = [dim for dim in values.dims if dim in ("group", "partner")] if values.ndim > 1 else []
+    if values.ndim - len(named) != 1:
+        raise ValueError(
+            f"name={name!r} has the dimensions {values.dims}, and one x axis is needed; select "
+            "from the others with .sel(...)."
+        )
+    drawn = []
+    for i, groups in enumerate(itertools.product(*(data[dim].values for dim in named))):
+        own = {"label": plain(" to ".join(groups)).lstrip("_"), "color": CYCLE[i % len(CYCLE)]}
+        own = {k: v for k, v in own.items() if named and (k != "color" or "c" not in style)}
+        drawn.append(
+            draw(data.sel(dict(zip(named, groups, strict=True))), _style(name, own | style))
+        )
+    return drawn if named else drawn[0]
+
+
 def simulated(ax: Any, summary: xr.Dataset, name: str, every: int = 1, **style: Any) -> Any:
     """Draw a simulated variable as markers with standard errors.
 
@@ -41,7 +61,8 @@ def simulated(ax: Any, summary: xr.Dataset, name: str, every: int = 1, **style: 
     ax : matplotlib.axes.Axes
         Where to draw.
     summary : xarray.Dataset
-        A result of :func:`netdyn.summarize` with one dimension left, which gives the x axis.
+        A result of :func:`netdyn.summarize` with one dimension left, which gives the x axis. A
+        variable by group, such as ``k``, is drawn for each, and gives a list.
     name : str
         The variable. It sets the default colour, marker and label.
     every : int
@@ -49,9 +70,13 @@ def simulated(ax: Any, summary: xr.Dataset, name: str, every: int = 1, **style: 
     **style
         Passed to ``ax.errorbar``, whose result is returned.
     """
-    values, errors = summary[name][::every], summary[f"{name}_sem"][::every]
-    style = {"fmt": _MARKERS.get(name, "o"), "ms": 3.5, "elinewidth": 1} | _style(name, style)
-    return ax.errorbar(values[values.dims[0]], values, errors, **style)
+
+    def draw(data: xr.Dataset, own: dict[str, Any]) -> Any:
+        values, errors = data[name][::every], data[f"{name}_sem"][::every]
+        own = {"fmt": _MARKERS.get(name, "o"), "ms": 3.5, "elinewidth": 1} | own
+        return ax.errorbar(values[values.dims[0]], values, errors, **own)
+
+    return _each_group(draw, summary, name, style)
 
 
 def predicted(ax: Any, theory: xr.Dataset, name: str, **style: Any) -> Any:
@@ -60,8 +85,13 @@ def predicted(ax: Any, theory: xr.Dataset, name: str, **style: Any) -> Any:
     The arguments are as in :func:`simulated`, but ``style`` goes to ``ax.plot``. The name
     ``"theta"`` works for any theory that has ``k_ab`` and ``k_bb``.
     """
-    values = theory.k_ab / theory.k_bb if name == "theta" and name not in theory else theory[name]
-    return ax.plot(values[values.dims[0]], values, **_style(name, style))[0]
+    if name == "theta" and name not in theory:
+        theory = theory.assign(theta=theory.k_ab / theory.k_bb)
+
+    def draw(data: xr.Dataset, own: dict[str, Any]) -> Any:
+        return ax.plot(data[data[name].dims[0]], data[name], **own)[0]
+
+    return _each_group(draw, theory, name, style)
 
 
 def shade_regimes(ax: Any, t1: float, t2: float) -> None:

@@ -155,6 +155,12 @@ def time_axis(t_max: Any, times: Any) -> NDArray[Any]:
     return np.arange(last + 1)
 
 
+def degree_axis(t_max: Any, degree_times: Any) -> NDArray[Any] | None:
+    """Return the ``degree_time`` coordinate of a result, if one is asked for."""
+    latest = math.inf if t_max is None else number("t_max", t_max)
+    return None if degree_times is None else instants("degree_times", degree_times, latest)
+
+
 def updates_by(times: Any, n: int, name: str = "t_max") -> NDArray[np.int64]:
     """Return the number of updates nearest to each of ``times``."""
     if np.max(times) * float(n) >= 2**61:

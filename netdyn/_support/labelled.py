@@ -39,16 +39,29 @@ def only_counts(values: Any, found: Mapping[Any, Any]) -> bool:
 def in_order(name: str, values: Any, labels: Sequence[Hashable], what: str) -> Any:
     """Return the value of each of ``labels``, or ``values`` as they are if they have no labels.
 
-    A default index that does not name ``labels`` counts as none. ``what`` says what the labels
-    stand for, such as "node".
+    A default index counts as labels only if it names them all. ``what`` says what the labels stand
+    for, such as "node".
     """
     found = by_label(name, values)
     if found is None:
         return values
+    if only_counts(values, found):
+        rows, named = list(found.values()), all(label in found for label in labels)
+        if named:
+            agree = [repr(found[label]) for label in labels] == list(map(repr, rows))
+        else:  # With another length, the caller refuses them.
+            agree = len(set(map(repr, rows))) == 1 or len(rows) != len(labels)
+        if what == "node" and not agree:
+            how = "as the nodes' labels" if named else f"in the order {checks.brief(list(labels))}"
+            checks.warn(
+                f"{name} has the default index 0, 1, 2, ..., which may not say whose row is whose, "
+                f"and is read {how}. Index its table by node, with set_index or rename_axis('node')"
+                + ("." if name == "infected_nodes" else ". A plain array goes by position.")
+            )
+        if not named:
+            return rows
     for label in labels:
         if label not in found:
-            if only_counts(values, found):
-                return list(found.values())
             raise ValueError(
                 f"{name} has the labels {checks.brief(list(found))}, and none for {what} "
                 f"{label!r}; label a value for each {what} of {checks.brief(labels)}, or give a "

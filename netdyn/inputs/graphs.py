@@ -3,11 +3,9 @@
 from collections.abc import Hashable, Mapping
 from typing import Any
 
-import numpy as np
-
 from netdyn._support import checks, labelled
-from netdyn.inputs import starts
-from netdyn.model import Group, Model
+from netdyn.inputs import roster, starts
+from netdyn.model import Group, Model, group_of_nodes
 from netdyn.rules import Rule
 
 
@@ -22,8 +20,8 @@ def networkx() -> Any:
 
 def read(
     graph: Any, group: Any, preferences: Mapping[str, Any], rule: Rule | None, homophily: float
-) -> tuple[Model, starts.Start]:
-    """Return the model and the start that ``Network.from_networkx`` was given."""
+) -> starts.Start:
+    """Return the start, and with it the model, that ``Network.from_networkx`` was given."""
     starts.require_simple(graph, "graph")
     attribute = group if group is not None and isinstance(group, Hashable) else None
     group_of = _groups(graph, group, attribute)
@@ -34,32 +32,53 @@ def read(
         name: _per_group(graph, name, given, members, "group" if attribute is None else attribute)
         for name, given in preferences.items()
     }
-    order = next((found for found in own.values() if list(found) != list(members)), members)
-    if _by_group("kappa", preferences["kappa"], members):
-        order = own["kappa"]
-    groups = []
-    for value in order:
-        nodes, values = members[value], {name: found[value] for name, found in own.items()}
-        groups.append(Group(str(value), len(nodes), rule=rule, labels=nodes, **values))
+    chosen = (own[name] for name, given in preferences.items() if _by_group(name, given, members))
+    order = _order(list(members), list(next(chosen, ())), group)
+    groups = [
+        Group(str(g), len(members[g]), own["kappa"][g], own["sigma"][g], rule=rule) for g in order
+    ]
     model = Model(groups, homophily=homophily)
-    start = starts.of_graph(graph, [n for g in model.groups for n in g.labels or ()], model)
+    nodes = sorted(graph, key=lambda node: model.names.index(str(group_of[node])))
+    start = starts.of_graph(graph, roster.enrolled(model, nodes, tuple(graph)))
     if attribute is None and not networkx().get_node_attributes(graph, "group"):
         networkx().set_node_attributes(start.graph, group_of, "group")
-    return model, start
+    return start
 
 
-def write(start: starts.Start, model: Model) -> Any:
+def _order(met: list[Any], chosen: list[Any], group: Any) -> list[Any]:
+    """Return the groups as kappa or sigma has ``chosen``, else as a Categorical does, or as met."""
+    kind: Any = getattr(group, "dtype", None)
+    ranked = [g for g in kind.categories if g in met] if getattr(kind, "ordered", False) else []
+    order = chosen or ranked or met
+    names = list(map(str, order))
+    usual = ranked or chosen or sorted(met, key=lambda value: str(value).casefold())
+    if len(order) == 2 and order != usual and set(names) != {"a", "b"}:
+        reason = (
+            "kappa or sigma overrules the Categorical" if chosen else "the graph lists it first"
+        )
+        checks.warn(
+            f"Group {names[0]!r} is a in k_a and k_ab, and {names[1]!r} is b, because {reason}. To "
+            "choose, give group as an ordered pandas.Categorical, or sigma or kappa by group in "
+            f"the order that you mean, as in sigma={dict.fromkeys(usual, 100)}."
+        )
+    return order
+
+
+def write(start: starts.Start) -> Any:
     """Return the links of ``start`` as a new graph, with the attributes of the user's own."""
-    graph, source = networkx().Graph(), start.graph
-    if start.labels is None:
-        names = np.repeat(np.array(model.names, object), model.sizes)
-        graph.add_nodes_from((i, {"group": name}) for i, name in enumerate(names))
-        graph.add_edges_from(start.edges.tolist())
-    else:
-        edges = ((start.labels[i], start.labels[j]) for i, j in start.edges.tolist())
-        graph.graph.update(source.graph)
-        graph.add_nodes_from(source.nodes(data=True))
-        graph.add_edges_from((u, v, source.get_edge_data(u, v, {})) for u, v in edges)
+    model, graph = start.model, networkx().Graph()
+    source, labels = start.graph or graph.copy(), roster.labels(model) or range(model.n)
+    graph.graph.update(source.graph)
+    graph.add_nodes_from(source.nodes(data=True) if source else roster.listed(model))
+    edges = ((labels[i], labels[j]) for i, j in start.edges.tolist())
+    graph.add_edges_from((u, v, source.get_edge_data(u, v, {})) for u, v in edges)
+
+    def held(attribute: Hashable) -> dict[Any, str]:
+        return {node: str(value) for node, value in graph.nodes(data=attribute)}
+
+    group_of = {n: model.names[g] for n, g in zip(labels, group_of_nodes(model), strict=True)}
+    if group_of not in map(held, graph.nodes[labels[0]]) and (len(model.groups) > 1 or not source):
+        networkx().set_node_attributes(graph, group_of, "group")
     return graph
 
 

@@ -1,6 +1,7 @@
 """The grid of a sweep: what can be varied, and the model at each point."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -51,7 +52,20 @@ def axes(grid: Any, model: Model, others: Sequence[str]) -> dict[str, NDArray[An
             values = np.array([checks.whole(name, size, 1 + (name == "n")) for size in values])
         found[name] = values
     _check_together(model, {name: known[name] for name in found if name in known})
+    if "n" in found and "delta" not in found:
+        _warn_of_rounding(model, found["n"])
     return found
+
+
+def _warn_of_rounding(model: Model, sizes: Any) -> None:
+    asked = model._delta
+    with suppress(ValueError):  # An empty group, which is refused later.
+        rounded = asked is not None and split(model.n, asked) == model.sizes
+        if rounded and any(split(n, asked) != split(n, model.delta) for n in sizes):
+            checks.warn(
+                f"At n={model.n}, the model's delta={asked:g} was rounded to {model.delta:g}, and "
+                f"every n in grid inherits that; add 'delta': [{asked:g}] to grid."
+            )
 
 
 def _check_together(model: Model, used: Settings) -> None:

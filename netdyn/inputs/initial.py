@@ -89,5 +89,5 @@ def degrees_at_first(model: Model, initial: Any, start: Any) -> NDArray[np.float
             "begin; give only one."
         )
     if (network := starts.read(start, model)) is not None:
-        return np.array([links.mean(axis=0) for links in network.links_to_groups(model)])
+        return np.array([links.mean(axis=0) for links in network.links_to_groups()])
     return None if initial is None else _checked(initial, model)

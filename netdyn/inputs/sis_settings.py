@@ -2,14 +2,16 @@
 
 import numbers
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping, Set
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Set
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from netdyn._support import checks, labelled, machine
+from netdyn.inputs import roster
 from netdyn.inputs.starts import Start
+from netdyn.model import Model
 
 # Marks nodes that are given by number. A bare list of numbers could be taken for labels.
 _NUMBERS = "numbers"
@@ -17,16 +19,21 @@ _NUMBERS = "numbers"
 _USUALLY_INFECTED = 0.05
 
 
-def read(given: Mapping[str, Any], n: int, steps: int, start: Start | None) -> dict[str, Any]:
+def read(given: Mapping[str, Any], model: Model, steps: int, start: Start | None) -> dict[str, Any]:
     """Return the epidemic's own arguments among ``given``, checked, as results store them."""
-    share, nodes, factor = given["infected"], given["infected_nodes"], given["kappa_factor"]
+    n, share, nodes, factor = (
+        model.n,
+        given["infected"],
+        given["infected_nodes"],
+        given["kappa_factor"],
+    )
     if share is not None and nodes is not None:
         raise ValueError(
             f"infected={checks.brief(share)} conflicts with infected_nodes=; give only one of them."
         )
     # Checkpoints compare these keys and their order, so any other appears only when used.
     settings = {
-        "transmission": _transmission(given["transmission"], steps, given["t_max"]),
+        "transmission": _transmission(given["transmission"], model.names, steps, given["t_max"]),
         "recovery": checks.probability("recovery", given["recovery"]),
         "infected": _infected(share, n) if nodes is None else None,
         "kappa_factor": None if factor is None else _kappa_factor(factor, n),
@@ -35,7 +42,7 @@ def read(given: Mapping[str, Any], n: int, steps: int, start: Start | None) -> d
         "layout": given["layout"],
     }
     if nodes is not None:
-        settings["infected_nodes"] = {_NUMBERS: _infected_nodes(nodes, start, n).tolist()}
+        settings["infected_nodes"] = {_NUMBERS: _infected_nodes(nodes, model, start)}
     return settings
 
 
@@ -65,7 +72,14 @@ def _tabulate(name: str, function: Callable[[Any], Any], points: Iterable[Any], 
     return values
 
 
-def _transmission(given: Any, steps: int, t_max: Any) -> float | NDArray[np.float64]:
+def _by_group(found: Any, groups: Sequence[str], steps: int) -> bool:
+    timed = not found or all(t in found for t in range(steps))
+    return not timed and set(map(str, found)) <= set(groups)
+
+
+def _transmission(
+    given: Any, groups: Sequence[str], steps: int, t_max: Any
+) -> float | NDArray[np.float64]:
     """Return one probability, or one for each of ``steps`` steps."""
     name = "transmission"
     if not callable(given) and (isinstance(given, str) or not np.iterable(given)):
@@ -75,6 +89,12 @@ def _transmission(given: Any, steps: int, t_max: Any) -> float | NDArray[np.floa
     if callable(given):
         of = f"the time alone, which returns a probability for each t from 0 to {steps - 1}"
         values = _tabulate(name, given, range(steps), of)
+    elif _by_group(found := labelled.by_label(name, given), groups, steps):
+        raise ValueError(
+            f"{name}={checks.brief(found)} is by group, and sis gives every link the same chance. "
+            f"Give one number, or a list by time; to compare values, sweep {{'{name}': [...]}} "
+            "with method=netdyn.sis."
+        )
     else:
         values = labelled.in_order(name, given, range(steps), "time")
     table = checks.array(name, values)
@@ -144,50 +164,31 @@ def _is_truth(value: Any) -> bool:
     return isinstance(value, bool | np.bool_)
 
 
-def _among(node: Any, places: Mapping[Any, int] | None, n: int) -> bool:
-    """Return whether ``node`` has a place or, where there are no labels, is a node's number."""
-    if _is_truth(node):
-        return False
-    if places is None:
-        return isinstance(node, numbers.Real) and 0 <= float(node) < n and node % 1 == 0
-    try:
-        return node in places
-    except TypeError:  # It cannot be hashed.
-        return False
-
-
-def _infected_nodes(given: Any, start: Start | None, n: int) -> NDArray[np.int64]:
+def _infected_nodes(given: Any, model: Model, start: Start | None) -> list[int]:
     """Return the numbers of the nodes that are infected at first, in increasing order."""
-    labels = None if start is None else start.labels
+    name = "infected_nodes"
     if isinstance(given, dict) and list(given) == [_NUMBERS] and np.iterable(given[_NUMBERS]):
-        given, labels = given[_NUMBERS], None
-    places = None if labels is None else {label: i for i, label in enumerate(labels)}
-    nodes = [given] if _among(given, places, n) else _listed(given)
-    for node in nodes:
-        if not _among(node, places, n):
-            known = (
-                f"numbers from 0 to {n - 1}, or a start whose nodes have these labels"
-                if labels is None
-                else f"labels of start, which are {checks.brief(list(labels))}"
-            )
-            raise ValueError(
-                f"infected_nodes has the unknown node {checks.brief(node)}; give {known}."
-            )
+        given, model = given[_NUMBERS], Model.from_json(model.to_json())
+    if isinstance(given, tuple | frozenset) and given in (roster.labels(model) or ()):
+        given = [given]
+    nodes, marked = _listed(given, model)
+    if not nodes:
+        checks.warn(f"{name} names no node, so nobody falls ill; name one, or give infected=0.")
+    plainly = f"Give dict.fromkeys(nodes, True) for labels, or {{'{_NUMBERS}': nodes}} for numbers."
+    remedy = "" if start and start.graph is not None else plainly
+    rows = [[node] for node in nodes]
+    found = roster.numbers_of(name, rows, model, remedy, labelled=marked).ravel().tolist()
     for node, count in Counter(nodes).most_common(1):
         if count > 1:  # Perhaps a column of zeros and ones.
             raise ValueError(
-                f"infected_nodes repeats the node {checks.brief(node)}; list each infected node "
-                "once, as set(infected_nodes) does."
+                f"{name} repeats the node {checks.brief(node)}; list each infected node once, as "
+                f"set({name}) does."
             )
-    if not nodes:
-        checks.warn(
-            "infected_nodes names no node, so nobody falls ill; name one, or give infected=0."
-        )
-    return np.array(sorted(places[node] if places else node for node in nodes), np.int64)
+    return sorted(found)
 
 
-def _listed(given: Any) -> list[Any]:
-    """Return the nodes in a collection, or those at which a labelled mask is true."""
+def _listed(given: Any, model: Model) -> tuple[list[Any], bool]:
+    """Return the nodes in a collection or those at which a mask is true, and if it is a mask."""
     name = "infected_nodes"
     # A graph's view of its nodes is a mapping too, but a set in the first place.
     mapping = isinstance(given, Mapping) and not isinstance(given, Set)
@@ -203,14 +204,17 @@ def _listed(given: Any) -> list[Any]:
             "sweep; give a list."
         )
     if not mapping and not any(map(_is_truth, nodes)):
-        return nodes
+        return nodes, False
     marks = labelled.by_label(name, given)
     if marks is None or not all(map(_is_truth, nodes)):
         raise TypeError(
             f"{name}={checks.brief(given)} is not allowed; list the infected nodes, or give a "
             "mapping or Series from nodes to True or False."
         )
-    return [node for node, ill in marks.items() if ill]
+    if len(marks) == model.n and labelled.only_counts(given, marks):
+        everyone = roster.listed(model)
+        marks = dict(zip(everyone, labelled.in_order(name, given, everyone, "node"), strict=True))
+    return [node for node, ill in marks.items() if ill], True
 
 
 def _frozen(given: Any, start: Start | None) -> bool:

@@ -9,99 +9,88 @@ import numpy as np
 from numpy.typing import NDArray
 
 from netdyn._support import checks
-from netdyn.model import Group, Model, by_group, group_of_nodes
+from netdyn.inputs import roster
+from netdyn.model import Model, by_group, group_of_nodes
+
+_PLAINLY = "To mean labels, give the graph or its .edges; to mean numbers, give the Network itself."
 
 
 @dataclass(frozen=True, eq=False)
 class Start:
-    """A network whose nodes are numbered as a model's are: group by group, from 0."""
+    """A network whose nodes are numbered as its model's are: group by group, from 0."""
 
+    model: Model
     edges: NDArray[np.int64]  # Distinct sorted pairs (i, j), i < j. The engine trusts nothing else.
-    # The user's own graph, if any, and its nodes in the order of their numbers.
-    graph: Any = None
-    labels: Sequence[Any] | None = None
-    sizes: dict[str, int] | None = None  # Of the groups, unless the links came without any.
+    graph: Any = None  # The user's own, for its attributes alone.
+    grown_by: tuple[int, int] | None = None  # The seed and the realization.
 
-    def links_to_groups(self, model: Model) -> list[NDArray[np.int64]]:
+    def links_to_groups(self) -> list[NDArray[np.int64]]:
         """Return, for each group, the links [node, group] that its nodes have to each group."""
-        count = len(model.groups)
+        model, count = self.model, len(self.model.groups)
         cells = self.edges * count + group_of_nodes(model)[self.edges[:, ::-1]]
         links = np.bincount(cells.ravel(), minlength=model.n * count)
         return by_group(model, links.reshape(model.n, count))
 
+    def warn_if_repeated(self, seed: int, realizations: Any) -> None:
+        """Warn if one of these runs would draw the very numbers that grew this network."""
+        if self.grown_by and self.grown_by[0] == seed and self.grown_by[1] in realizations:
+            checks.warn(
+                f"seed={seed} also grew start, so realization {self.grown_by[1]} repeats the "
+                "random numbers of its beginning. To go on under other rules, set network.model = "
+                "model; for an independent run, give another seed."
+            )
+
 
 def read(start: Any, model: Model) -> Start | None:
-    """Return what ``start=`` stands for, checked against the model. A Start is never copied."""
+    """Return what ``start=`` stands for under ``model``. The links of a Start are not copied."""
     if start is None:
         return None
-    if hasattr(start, "_as_start"):  # A Network
-        start = start._as_start()
-    elif hasattr(start, "is_directed"):
+    if hasattr(start, "is_directed"):
         require_simple(start, "start")
-        return of_graph(start, _ordered(_labels_in(start, model), model), model)
-    elif not isinstance(start, Start):
-        return Start(checked_edges(_pairs(start, model.n), model.n))
-    if start.sizes is not None:
-        require_sizes("start", start.sizes, model)
-    elif start.edges.max(initial=0) >= model.n:
-        checked_edges(start.edges, model.n)
-    if start.labels is not None and (labels := _ordered(start.labels, model)) != list(start.labels):
-        place = {label: i for i, label in enumerate(labels)}
-        renumbered = np.array([place[label] for label in start.labels])[start.edges]
-        return replace(start, edges=checked_edges(renumbered, model.n), labels=labels)
-    return start
+        return of_graph(start, _adopting(model, list(start), list(start), start))
+    start = start._as_start() if hasattr(start, "_as_start") else start  # A Network
+    if not isinstance(start, Start):
+        return Start(model, checked_edges(_pairs(start, model), model.n))
+    if (before := roster.labels(start.model)) is None:
+        require_sizes("start", start.model, model)
+        return replace(start, model=model)
+    model = _adopting(model, before, roster.listed(start.model), start)
+    if roster.labels(model) == before:
+        return replace(start, model=model)
+    numbers = roster.numbers_of("start", [before], model, "", labelled=True)[0]
+    return replace(start, model=model, edges=checked_edges(numbers[start.edges], model.n))
 
 
-def _names_these(group: Group, nodes: list[Any]) -> bool:
-    """Return whether the group has values by node, under the labels ``nodes``."""
-    if group.labels is None or not group.disordered:
-        return False
-    strangers = set(nodes) - set(group.labels)
-    # Numbers may only count the nodes, and with no label in common the network is another one.
-    if 0 < len(strangers) < len(nodes) and not isinstance(group.labels, range):
-        raise ValueError(
-            f"The model gives group {group.name!r} values by node, and has none for "
-            f"{checks.brief(strangers)}; build it for this graph, with Network.from_networkx."
-        )
-    return not strangers
+def _adopting(model: Model, nodes: list[Any], order: Sequence[Any], start: Any) -> Model:
+    """Return ``model`` with the nodes of a graph or a Start as its roster.
+
+    Seeds depend on how these are numbered: as in the start, unless a group has values by node.
+    """
+    group_of = roster.groups(model)
+    if len(nodes) != model.n or group_of.keys() != set(nodes):  # Only then do the start's count.
+        if isinstance(start, Start):
+            require_sizes("start", start.model, model)
+        group_of = roster.groups(start.model) if isinstance(start, Start) else _groups(start, model)
+    nodes = sorted(nodes, key=lambda node: model.names.index(group_of[node]))
+    return roster.adopted(model, roster.in_order_of_values(model, nodes), order)
 
 
-def _ordered(labels: Sequence[Any], model: Model) -> list[Any]:
-    """Return ``labels``, which come group by group, in the order of the model's values by node."""
-    pairs = zip(model.groups, by_group(model, list(labels)), strict=True)
-    return [n for g, nodes in pairs for n in (g.labels or () if _names_these(g, nodes) else nodes)]
+def of_graph(graph: Any, model: Model) -> Start:
+    """Return a simple graph as a start, for a model whose roster holds its nodes."""
+    pairs = roster.numbers_of("start", list(graph.edges), model, "", labelled=True)
+    return Start(model, checked_edges(pairs, model.n), graph.copy())
 
 
-def relabelled(model: Model, labels: Sequence[Any]) -> Model:
-    """Return ``model`` with these labels, and with its values by node in their order."""
-    groups = []
-    for group, nodes in zip(model.groups, by_group(model, list(labels)), strict=True):
-        values = {"kappa": group.kappa, "sigma": group.sigma}
-        if _names_these(group, nodes):
-            for name in (name for name in ("kappa", "sigma") if np.ndim(values[name])):
-                values[name] = dict(zip(group.labels or (), values[name], strict=True))
-        groups.append(replace(group, labels=nodes, **values))
-    return replace(model, groups=groups)
-
-
-def of_graph(graph: Any, labels: Sequence[Any], model: Model) -> Start:
-    """Return a simple graph as a start, with its nodes numbered in the order of ``labels``."""
-    place = {label: i for i, label in enumerate(labels)}
-    edges = checked_edges([(place[u], place[v]) for u, v in graph.edges], model.n)
-    return Start(edges, graph.copy(), labels, sizes_of(model))
-
-
-def sizes_of(model: Model) -> dict[str, int]:
-    """Return the size of each group, by its name."""
+def _sizes(model: Model) -> dict[str, int]:
     return dict(zip(model.names, model.sizes, strict=True))
 
 
-def require_sizes(name: str, sizes: dict[str, int], model: Model) -> None:
-    """Refuse a network, called ``name``, whose groups are not those of ``model``."""
-    if list(sizes.items()) != list(sizes_of(model).items()):
+def require_sizes(name: str, own: Model, model: Model) -> None:
+    """Refuse a network, called ``name``, whose ``own`` groups are not those of ``model``."""
+    if (own.names, own.sizes) != (model.names, model.sizes):
         raise ValueError(
-            f"{name} has the groups {sizes} and the model {sizes_of(model)}; give both the same "
-            "names and sizes, in the same order."
+            f"{name} has the groups {_sizes(own)} and the model {_sizes(model)}; give both the "
+            "same names and sizes, in the same order."
         )
 
 
@@ -135,12 +124,8 @@ def require_simple(graph: Any, name: str) -> None:
         raise ValueError(f"{name} has no nodes; give a graph with at least one.")
 
 
-def _labels_in(graph: Any, model: Model) -> list[Any]:
-    """Return the nodes of a starting graph in the model's order.
-
-    The groups are those of the model's own labels, unless the graph's attributes say otherwise.
-    Then they are in the attribute "group", or else in the one attribute that fits the model.
-    """
+def _groups(graph: Any, model: Model) -> dict[Any, str]:
+    """Return each node's group, from the attribute "group" or the one that fits the model."""
     if len(graph) != model.n:
         raise ValueError(
             f"start has {len(graph)} nodes and the model n={model.n}; give both the same groups "
@@ -151,17 +136,12 @@ def _labels_in(graph: Any, model: Model) -> list[Any]:
         return tuple(str(value) for _, value in graph.nodes(data=attribute))
 
     attributes = list(next(iter(graph.nodes.values())))
-    fitting = {a: names(a) for a in attributes if Counter(names(a)) == sizes_of(model)}
+    fitting = {a: names(a) for a in attributes if Counter(names(a)) == _sizes(model)}
     readings = {fitting["group"]} if "group" in fitting else set(fitting.values())
-    known = {n: g.name for g in model.groups if isinstance(g.labels, tuple) for n in g.labels}
-    if known.keys() == set(graph):
-        own = tuple(known[node] for node in graph)
-        readings = {own} if not fitting or own in fitting.values() else readings
     if len(readings) == 1:
-        rank, name_of = model.names.index, dict(zip(graph, *readings, strict=True))
-        return sorted(graph, key=lambda node: rank(name_of[node]))
+        return dict(zip(graph, *readings, strict=True))
     if len(model.groups) == 1:
-        return list(graph)
+        return dict.fromkeys(graph, *model.names)
     if readings:
         found = f"has groups that fit in each of the attributes {list(fitting)}"
     elif "group" in attributes:
@@ -169,40 +149,68 @@ def _labels_in(graph: Any, model: Model) -> list[Any]:
     else:
         found = f"has no group in its nodes' attributes {checks.brief(attributes)}"
     raise ValueError(
-        f"start {found}, and the model has {sizes_of(model)}; give each node its group's name in "
+        f"start {found}, and the model has {_sizes(model)}; give each node its group's name in "
         "the attribute 'group'. To fill the groups in the graph's order, run "
         "networkx.set_node_attributes(start, dict(zip(start, numpy.repeat(model.names, "
         "model.sizes).tolist())), 'group')."
     )
 
 
-def _pairs(start: Any, n: int) -> Any:
-    """Return the pairs of nodes in a list of links or an adjacency matrix."""
+def _pairs(start: Any, model: Model) -> Any:
+    """Return the pairs of node numbers in a list of links or an adjacency matrix."""
+    n, labels = model.n, roster.labels(model)
     if getattr(start, "ndim", 0) == 2 and hasattr(start, "to_pandas"):  # xarray, with its labels.
         start = start.to_pandas()
     elif isinstance(start, list) and len(start) == n and all(np.size(row) == n for row in start):
         start = np.array(start)
+    if not hasattr(start, "tocoo") and (n == 2 or getattr(start, "shape", None) != (n, n)):
+        view = type(start).__module__ == "networkx.classes.reportviews"  # graph.edges
+        if hasattr(start, "shape"):
+            start = np.asarray(start, object).tolist() if labels else start
+        elif isinstance(start, Iterable) and not isinstance(start, Sequence):
+            start = list(start)
+        if labels and isinstance(start, Sequence) and all(map(_is_pair, start)):
+            return roster.numbers_of("start", start, model, _PLAINLY, labelled=view)
+        return start
+    if hasattr(start, "columns"):
+        index = list(start.index)
+        if set(start.columns) != set(index) or set(index) not in (set(range(n)), set(labels or ())):
+            raise ValueError(
+                f"start is a table with the labels {checks.brief(index)}, and the model's nodes "
+                f"are {checks.brief(labels or range(n))}; give networkx.from_pandas_adjacency"
+                "(start), with the groups in its nodes' attribute 'group'."
+            )
+        start = start[index]
+        if start.index.name is not None or index != list(range(n)):
+            named = [(index[i], index[j]) for i, j in _entries(start, n)]
+            return roster.numbers_of("start", named, model, _PLAINLY, labelled=True)
+    pairs = _entries(start, n)
+    # Row i may as well be the graph's i-th node, or the node with the label i.
+    for rows in (roster.listed(model), range(n)) if labels else ():
+        if set(rows) == set(labels or ()):
+            numbers = roster.numbers_of("start", [rows], model, "", labelled=True)[0]
+            if roster.differ(numbers[pairs], pairs):
+                roster.warn_of_numbers("start", model, _PLAINLY)
+                break
+    return pairs
+
+
+def _is_pair(row: Any) -> bool:
+    return isinstance(row, list | tuple | np.ndarray) and len(row) == 2
+
+
+def _entries(start: Any, n: int) -> NDArray[Any]:
+    """Return the rows and columns, as pairs, of the links in an adjacency matrix."""
     if hasattr(start, "tocoo"):
         matrix = start.tocoo(copy=True)
         matrix.sum_duplicates()
         matrix.eliminate_zeros()
         rows, columns, weights = matrix.row, matrix.col, matrix.data
-    elif n != 2 and getattr(start, "shape", None) == (n, n):
-        if hasattr(start, "columns"):
-            if not set(start.index) == set(start.columns) == set(range(n)):
-                raise ValueError(
-                    f"start is a table with the labels {checks.brief(list(start.index))}, and the "
-                    f"model's nodes are 0 to {n - 1}; give networkx.from_pandas_adjacency(start), "
-                    "with the groups in its nodes' attribute 'group'."
-                )
-            start = start.loc[range(n), range(n)]
+    else:
         matrix = np.asarray(start)
         matrix = matrix if matrix.dtype == bool else checks.array("start", start)
         rows, columns = np.nonzero(matrix)
         weights = matrix[rows, columns]
-    else:
-        unsized = isinstance(start, Iterable) and not isinstance(start, Sequence)
-        return list(start) if unsized and not hasattr(start, "shape") else start
     if matrix.shape != (n, n):
         raise ValueError(f"start has shape {matrix.shape}; give a matrix of n by n = {n} by {n}.")
     if not np.isfinite(weights).all():

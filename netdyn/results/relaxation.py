@@ -26,7 +26,8 @@ class Relaxation:
     Attributes
     ----------
     tau, error : float
-        The relaxation time and its standard error, in time steps. A theory's error is 0.
+        The relaxation time and its standard error, in time steps. A theory's error is 0, and
+        that of a simulated series without its realizations is NaN.
     limit, amplitude : float
         In the units of the fitted variable.
     start : float
@@ -123,6 +124,12 @@ def relaxation_time(
         taus = [_fit(t, (total - b.sum(axis=0)) / (len(rows) - len(b)))[0] for b in blocks]
         error = float(np.std(taus) * math.sqrt(len(blocks) - 1))
         noise = math.sqrt(rows.var(axis=0, ddof=1).mean() / len(rows))
+    predicted = "method" in result.attrs and "seed" not in result.attrs
+    if unknown := not (simulated or predicted) and residuals.std() > 1e-6 * abs(amplitude):
+        checks.warn(
+            "result has no realizations and is no theory's, so the error of tau is unknown; give "
+            "the runs as simulate returned them, before any mean or selection over realization."
+        )
     visible = abs(amplitude) > max(5 * noise, 1e-9 * abs(limit))
     if not (visible and error < _LARGEST_RELATIVE_ERROR * tau):
         raise ValueError(
@@ -131,4 +138,6 @@ def relaxation_time(
         )
     if residuals.std() > _LARGEST_MISFIT * mean.std() + 2 * noise:
         raise ValueError(f"{window} is not a single exponential; start later.")
-    return Relaxation(tau, error, float(limit), float(amplitude), float(times[0]))
+    return Relaxation(
+        tau, math.nan if unknown else error, float(limit), float(amplitude), float(times[0])
+    )

@@ -1,6 +1,5 @@
 """Simulating many realizations of one model."""
 
-import math
 import os
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor
@@ -22,12 +21,10 @@ from netdyn.simulation.running.options import RUNNING, Options
 def job_for(given: Mapping[str, Any]) -> Job:
     """Return the job of a call of :func:`simulate`, from all its arguments by name."""
     model = require(given["model"], "simulate")
-    axis, snapshots = checks.time_axis(given["t_max"], given["times"]), given["degree_times"]
-    if snapshots is not None:
-        latest = math.inf if given["t_max"] is None else checks.number("t_max", given["t_max"])
-        snapshots = checks.instants("degree_times", snapshots, latest)
+    axis = checks.time_axis(given["t_max"], given["times"])
+    snapshots = checks.degree_axis(given["t_max"], given["degree_times"])
     start, watching = starts.read(given["start"], model), observers.of(given["observe"])
-    return Job(model, axis, snapshots, start, given["layout"], watching)
+    return Job(start.model if start else model, axis, snapshots, start, given["layout"], watching)
 
 
 def simulate(
@@ -71,10 +68,10 @@ def simulate(
         Increasing times at which to record ``degree_distribution``: the share of each group's
         nodes that has each degree.
     start : Network, networkx.Graph, adjacency matrix or array of shape (links, 2), optional
-        The links at time 0; by default there are none. A graph's nodes need their group's name in
-        the attribute ``"group"``, or in one other, and are numbered in its order within each
-        group, unless the group has ``labels``. In a matrix or an array, nodes are numbered group
-        by group from 0. Weights are ignored.
+        The links at time 0; by default there are none. If the model's groups have ``labels``,
+        these say who is who. Otherwise a graph's nodes need their group's name in the attribute
+        ``"group"``, or in one other. In a matrix or an array, nodes are numbered group by group
+        from 0, with a warning if their labels would give other links. Weights are ignored.
     executor : concurrent.futures.Executor, optional
         Where to run, in place of ``workers``: a process pool, say, or a Dask client's
         ``get_executor()``.

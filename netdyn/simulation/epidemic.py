@@ -60,7 +60,7 @@ class _Epidemic(Job):
         if look:
             for row in range(self.times.size):
                 network.spread(row + 1, watch)
-                seen.append(look())
+                seen.append(look(network.health.sick))
         network.spread(self.times.size, watch)
         _, links, chances, totals = network.series
         k_to, c = network.means(links, chances)
@@ -74,7 +74,8 @@ def job_for(given: Mapping[str, Any]) -> Job:
     model = require(given["model"], "sis")
     axis = sis_settings.time_axis(given["t_max"], given["times"], model.n)
     start, watching = starts.read(given["start"], model), observers.of(given["observe"])
-    settings = sis_settings.read(given, model.n, int(axis[-1]), start)
+    model = start.model if start else model
+    settings = sis_settings.read(given, model, int(axis[-1]), start)
     return _Epidemic(model, axis, None, start, given["layout"], watching, settings)
 
 
@@ -105,7 +106,8 @@ def sis(
     The network makes its N link updates. Then all nodes change state at once: infected ones
     transmit and may recover, and one that recovers cannot be reinfected in the same step.
 
-    Times must be whole. The parameters not listed here are those of :func:`simulate`.
+    Times must be whole. The parameters not listed here are those of :func:`simulate`. The
+    functions in ``observe`` see who is ill in :attr:`Network.infected`.
 
     Parameters
     ----------
@@ -122,10 +124,10 @@ def sis(
         rounded to a whole number of nodes.
     infected_nodes : collection of nodes, optional
         The very nodes that are infected at time 0, in place of ``infected``. If ``start`` is a
-        graph, or a Network that began as one, they are its labels, and otherwise numbers from 0
-        to N - 1. A mapping or Series of truth values names the nodes at which it is True.
-        ``{"numbers": [0, 5]}`` gives places in :attr:`Network.labels` whatever the labels are,
-        and is the form that results store.
+        graph, or a Network that began as one, they are its labels. Otherwise numbers from 0 to
+        N - 1 are places in :attr:`Network.labels`, with a warning if they are also other nodes'
+        labels. A mapping or Series of truth values names the labels at which it is True.
+        ``{"numbers": [0, 5]}`` gives places whatever the labels are, and is what results store.
     kappa_factor : callable or array of shape (N + 1,), optional
         How people react: every kappa is multiplied by ``kappa_factor(infected fraction)``. An
         array gives the factor for 0, 1, ... N infected nodes. With a custom ``rule`` this needs

@@ -2,7 +2,6 @@
 
 import math
 import threading
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -10,8 +9,8 @@ from numpy.typing import NDArray
 
 from netdyn import _moved
 from netdyn._support import checks
-from netdyn.inputs import graphs, starts
-from netdyn.model import Model, group_of_nodes, require
+from netdyn.inputs import graphs, roster, starts
+from netdyn.model import DEFAULTS, Model, group_of_nodes, require
 from netdyn.rules import Rule
 from netdyn.simulation.engine.blueprint import Blueprint
 from netdyn.simulation.engine.realization import Realization
@@ -24,7 +23,7 @@ _PLANNED_STEPS = 100
 class Network:
     """A single network that evolves when asked to.
 
-    It follows realization 0 of :func:`simulate` with the same model, seed and start. To change
+    It follows one realization of :func:`simulate` with the same model, seed and start. To change
     the rules on the way, set :attr:`model`. :func:`save` and pickle keep a network exactly.
 
     Parameters
@@ -36,30 +35,35 @@ class Network:
     start, layout
         As in :func:`simulate`. A new network begins its seed's random numbers afresh, so do not
         give it the seed that grew ``start``.
+    realization : int
+        Which run of that seed to follow, such as an outlier of an ensemble.
     """
 
     def __init__(
-        self, model: Model, seed: Any = None, *, start: Any = None, layout: str = "auto"
+        self,
+        model: Model,
+        seed: Any = None,
+        *,
+        start: Any = None,
+        layout: str = "auto",
+        realization: int = 0,
     ) -> None:
         require(model, "Network")
         seed, begun = streams.resolve(seed), starts.read(start, model)
-        if isinstance(start, Network) and start.seed == seed and start.time:
-            checks.warn(
-                f"seed={seed} also grew start, so this network repeats the random numbers of its "
-                "beginning. To go on under other rules, set network.model = model; for an "
-                "independent run, give another seed."
-            )
-        engine = Realization(Blueprint(model, layout, _PLANNED_STEPS))
-        engine.restart(streams.words(seed, 0, 1)[0, 0], begun.edges if begun else None)
-        self._own(engine, seed, *((begun.graph, begun.labels) if begun else ()))
+        if (number := checks.whole("realization", realization)) >= 2**62:
+            raise ValueError(f"realization={number} is too large; give one below 2**62.")
+        if begun:
+            begun.warn_if_repeated(seed, [number])
+        engine = Realization(Blueprint(begun.model if begun else model, layout, _PLANNED_STEPS))
+        engine.restart(streams.words(seed, number, 1)[0, 0], begun.edges if begun else None)
+        self._own(engine, seed, number, begun and begun.graph)
 
     def _own(
-        self, engine: Realization, seed: int, graph: Any = None, labels: Sequence[Any] | None = None
+        self, engine: Realization, seed: int, realization: int, graph: Any, infected: Any = ()
     ) -> None:
-        """Take over ``engine``. ``labels`` are the nodes of the user's ``graph`` in its order."""
-        self._engine, self._seed, self._graph = engine, seed, graph
-        self._labels = range(self.model.n) if labels is None else labels
-        self._asked = self.time
+        """Take over ``engine``. The user's ``graph`` is kept for its attributes."""
+        self._engine, self._seed, self._realization, self._graph = engine, seed, realization, graph
+        self._infected, self._asked = infected, self.time
         # The kernels run without the GIL, and two at once would corrupt the rows.
         self._lock = threading.Lock()
 
@@ -79,7 +83,7 @@ class Network:
 
         A value *by node* is the name of a node attribute, a mapping or Series labelled by node,
         or an array in the graph's order. Labels are always matched. A default index 0, 1, 2, ...
-        counts as labels only if it names every node.
+        counts as labels only if it names every node, and warns unless both readings agree.
 
         Parameters
         ----------
@@ -87,7 +91,8 @@ class Network:
             Undirected, without self-loops. Labels may be of any hashable kind.
         group : by node, or None
             Each node's group. The values, as text, name the model's groups. None puts all nodes
-            in one group, "all".
+            in one group, "all". Groups come in the order of an ordered Categorical, and otherwise
+            as the graph meets them, with a warning if that is not alphabetical for two.
         kappa, sigma : float, by node, or by group
             By group means a mapping or Series labelled by the groups, which then come in its
             order. A group's entry may itself be by node, for that group's nodes.
@@ -98,17 +103,17 @@ class Network:
         seed : int, optional
             Without one, a seed is drawn.
         """
-        model, start = graphs.read(graph, group, {"kappa": kappa, "sigma": sigma}, rule, homophily)
-        return cls(model, seed, start=start)
+        start = graphs.read(graph, group, {"kappa": kappa, "sigma": sigma}, rule, homophily)
+        return cls(start.model, seed, start=start)
 
     def to_networkx(self) -> Any:
         """Return the network as it is now, as a new ``networkx.Graph``.
 
-        A network that began as a graph keeps its labels and attributes, and so does each
-        original edge that is present now. Otherwise nodes are 0 ... N - 1, with their group's
-        name in the attribute ``"group"``.
+        Its nodes are :attr:`labels`. A network that began as a graph keeps its attributes, and so
+        does each original edge that is present now. The model's groups are in the attribute
+        ``"group"``, unless another holds them already.
         """
-        return graphs.write(self._as_start(), self.model)
+        return graphs.write(self._as_start())
 
     def advance(self, steps: float = 1) -> None:
         """Evolve for ``steps`` time steps of N updates. A fraction ends at the nearest update."""
@@ -128,16 +133,24 @@ class Network:
         """The model that the network follows.
 
         Set it to another with the same groups and sizes, and the links, the clock and the random
-        stream go on under the new rules.
+        stream go on under the new rules. ``dataclasses.replace(network.model, ...)`` changes some
+        settings and keeps the rest.
         """
         return self._engine.blueprint.model
 
     @model.setter
     def model(self, model: Model) -> None:
-        sizes = starts.sizes_of(self.model)
-        starts.require_sizes("The network", sizes, require(model, "network.model"))
-        if self._graph is not None:
-            model = starts.relabelled(model, self._labels)
+        old = self.model
+        starts.require_sizes("The network", old, require(model, "network.model"))
+        for name, default in DEFAULTS.items():
+            if getattr(model, name) is default != getattr(old, name):
+                checks.warn(
+                    f"The network had {name}={getattr(old, name)!r}, which the new model does not "
+                    f"mention. To keep it, give dataclasses.replace(network.model, groups=...); to "
+                    f"drop it, give the model {name}={default!r}."
+                )
+        if labels := roster.labels(old):
+            model = roster.adopted(model, labels, roster.listed(old))
         with self._lock:
             self._engine.follow(Blueprint(model, self._engine.blueprint.layout, _PLANNED_STEPS))
 
@@ -147,6 +160,16 @@ class Network:
         return self._seed
 
     @property
+    def realization(self) -> int:
+        """The number of the run of :func:`simulate` that this is."""
+        return self._realization
+
+    @property
+    def infected(self) -> NDArray[np.bool_]:
+        """Who is ill, as an observer of :func:`sis` sees it; shape (N,). Elsewhere nobody is."""
+        return np.isin(np.arange(self.model.n), self._infected)
+
+    @property
     def time(self) -> float:
         """The time steps made so far."""
         return self._engine.clock / self.model.n
@@ -154,7 +177,7 @@ class Network:
     @property
     def labels(self) -> list[Any]:
         """The nodes' labels, in the order that ``degrees``, ``groups`` and ``edges`` use."""
-        return list(self._labels)
+        return roster.labels(self.model) or list(range(self.model.n))
 
     @property
     def groups(self) -> NDArray[np.int64]:
@@ -174,8 +197,8 @@ class Network:
             return self._engine.edges()
 
     def _as_start(self) -> starts.Start:
-        labels = None if self._graph is None else self._labels
-        return starts.Start(self.edges, self._graph, labels, starts.sizes_of(self.model))
+        grown_by = (self._seed, self._realization) if self.time else None
+        return starts.Start(self.model, self.edges, self._graph, grown_by)
 
     def __repr__(self) -> str:
         links = self.degrees.sum() // 2
@@ -184,7 +207,7 @@ class Network:
     def __getstate__(self) -> dict[str, Any]:
         """Return the network as plain data, which does not depend on the engine's arrays."""
         with self._lock:
-            engine = self._engine
+            engine, labels = self._engine, roster.labels(self.model)
             return {
                 "model": self.model,
                 "layout": engine.blueprint.layout,
@@ -195,21 +218,24 @@ class Network:
                 "degrees": engine.degrees(),
                 "neighbours": engine.neighbours().astype(np.int32),
                 "graph": self._graph,
-                "labels": None if self._graph is None else self._labels,
+                "labels": labels,
+                "listed": labels and list(roster.listed(self.model)),
+                "realization": self._realization,
+                "infected": np.array(self._infected, np.int64),
             }
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         state = _moved.network_state(state)
         model, degrees, ends = state["model"], state["degrees"], state["neighbours"]
         _require_mutual(degrees, ends, model.n)
-        if state["graph"] is not None:
-            model = starts.relabelled(model, state["labels"])
+        if state["labels"] is not None:
+            model = roster.enrolled(model, state["labels"], state["listed"])
         clock = checks.whole("clock", state["clock"])
         if abs(checks.updates_by(state["asked"], model.n, "time") - clock) > 1 + 1e-12 * clock:
             raise ValueError("The stored network's two clocks disagree; save it again.")
         engine = Realization(Blueprint(model, state["layout"], _PLANNED_STEPS))
         engine.resume(np.array(state["stream"], np.uint64), clock, degrees, ends)
-        self._own(engine, state["seed"], state["graph"], state["labels"])
+        self._own(engine, state["seed"], state["realization"], state["graph"], state["infected"])
         self._asked = state["asked"]
 
 

@@ -1,9 +1,6 @@
 """The user's own functions of the network, recorded during a run."""
 
-import functools
-import hashlib
 import re
-import types
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -11,7 +8,6 @@ import cloudpickle
 import numpy as np
 
 from netdyn._support import checks
-from netdyn.inputs.starts import Start
 from netdyn.simulation.engine.realization import Realization
 from netdyn.simulation.network import Network
 
@@ -30,20 +26,14 @@ class Observers:
         self._functions = dict(sorted(functions.items()))
         self.names = list(self._functions)
 
-    def digests(self, start: Start | None) -> dict[str, str]:
-        """Return, by name, a digest of each function and of the labels that it may read."""
-        graph = _outline(start.graph) if start else None
-        return {
-            name: hashlib.sha256(repr((_outline(function), graph)).encode()).hexdigest()
-            for name, function in self._functions.items()
-        }
-
-    def look(self, engine: Realization, seed: int, start: Start | None) -> list[float]:
+    def look(
+        self, engine: Realization, seed: int, realization: int, graph: Any, sick: Any = ()
+    ) -> list[float]:
         """Return what each function says of its own copy of ``engine``."""
         values = []
         for name, function in self._functions.items():
             network = Network.__new__(Network)
-            network._own(engine.copy(), seed, *((start.graph, start.labels) if start else ()))
+            network._own(engine.copy(), seed, realization, graph, np.flatnonzero(sick))
             when = f"observe[{name!r}] at t={network.time:g}"
             try:
                 value = function(network)
@@ -73,31 +63,6 @@ class Observers:
 
 def _received(functions: bytes) -> Observers:
     return Observers(cloudpickle.loads(functions))
-
-
-def _outline(thing: Any, depth: int = 3, nesting: int = 12) -> Any:
-    """Return a function's code and the data that it uses, as far as they can be compared."""
-    if isinstance(thing, str | bytes | int | float | range | np.generic | None):
-        return thing
-    if hasattr(thing, "is_directed") and not isinstance(thing, type):
-        thing = thing.graph, list(thing.nodes(data=True)), list(thing.edges(data=True))
-    elif hasattr(thing, "__array__") and not isinstance(thing, type):
-        thing = np.asarray(thing).tolist(), list(getattr(thing, "index", ()))
-    if isinstance(thing, tuple | list | set | frozenset | dict) and nesting:
-        items = thing.items() if isinstance(thing, dict) else thing
-        parts = [_outline(item, depth, nesting - 1) for item in items]
-        return sorted(parts, key=repr) if isinstance(thing, set | frozenset) else parts
-    if isinstance(thing, types.CodeType):
-        return thing.co_code, thing.co_names, _outline(thing.co_consts, depth)
-    if isinstance(thing, functools.partial):
-        return _outline((thing.func, thing.args, tuple(thing.keywords.items())), depth)
-    if isinstance(thing, types.FunctionType) and depth:
-        code, cells = thing.__code__, thing.__closure__ or ()
-        used = [thing.__globals__.get(name) for name in code.co_names]
-        used += [cell.cell_contents for cell in cells if cell != types.CellType()]
-        defaults = thing.__defaults__, tuple((thing.__kwdefaults__ or {}).items())
-        return _outline((code, defaults, *used), depth - 1)
-    return type(thing).__name__
 
 
 def of(observe: Any) -> Observers | None:

@@ -13,6 +13,8 @@ from netdyn._support import checks
 from netdyn.results import provenance
 from netdyn.studies import sweeps
 
+_LABELS = " Results keep no labels or attributes; if the functions read any, give start= too."
+
 
 def replay(result: xr.Dataset, **running: Any) -> xr.Dataset:
     """Compute ``result`` afresh, from the model, arguments and seed in its attributes.
@@ -52,28 +54,30 @@ def replay(result: xr.Dataset, **running: Any) -> xr.Dataset:
     methods = "sweep", *sweeps.SIMULATIONS, *sweeps.THEORIES
     method = checks.choice("result.attrs['method']", attrs["method"], methods)
     model, arguments = netdyn.Model.from_json(attrs["model"]), json.loads(attrs["arguments"])
-    lacking = [
-        name for name in arguments.pop("observe", []) if name not in (running.get("observe") or {})
-    ]
-    if lacking:
+    observed = arguments.pop("observe", [])
+    labels = "" if "start" in running else _LABELS
+    if lacking := [name for name in observed if name not in (running.get("observe") or {})]:
         checks.warn(
             f"The variables {lacking} came from functions, which results do not store, and are "
             f"left out; to get them, call replay(result, observe={{{lacking[0]!r}: function}})."
-            + (
-                " If they read the start's labels, give start= too."
-                if arguments.get("start")
-                else ""
-            )
+            + (labels if arguments.get("start") else "")
         )
+    if arguments.get("degree_times") and "t_max" in arguments:  # They may lie past the last time.
+        arguments["times"] = range(arguments.pop("t_max") + 1)
     # A file must not choose where the replay runs or writes.
     for name in "workers", "progress", "executor", "checkpoint":
         arguments.pop(name, None)
     arguments |= running
-    if method == "sweep":
-        grid, swept = arguments.pop("grid"), arguments.pop("method", "simulate")
-        again = sweeps.run(model, grid, swept, arguments, attrs)
-    else:
-        again = getattr(netdyn, method)(model, **arguments)
+    try:
+        if method == "sweep":
+            grid, swept = arguments.pop("grid"), arguments.pop("method", "simulate")
+            again = sweeps.run(model, grid, swept, arguments, attrs)
+        else:
+            again = getattr(netdyn, method)(model, **arguments)
+    except Exception as error:
+        if labels and "Raised by observe" in str(getattr(error, "__notes__", "")):
+            error.add_note(labels.strip())
+        raise
     if attrs.get("summarized"):
         again = netdyn.summarize(again, skipna=bool(attrs.get("skipna")))
     if attrs.get("stream") != again.attrs.get("stream"):
@@ -83,6 +87,15 @@ def replay(result: xr.Dataset, **running: Any) -> xr.Dataset:
             "number; install that version for an exact one."
         )
     elif found := list(_differences(result, again, lacking)):
+        ours = [
+            data[[n for n in data if not _derived(str(n), observed)]] for data in (result, again)
+        ]
+        if observed and not any(_differences(ours[0], ours[1], [])):
+            checks.warn(
+                f"The runs repeat exactly, but with the functions in observe, {found[0]}. They "
+                f"must compute what they did at first.{labels}"
+            )
+            return again
         checks.warn(
             f"result holds something else than its attributes describe: {'; '.join(found)}. The "
             "replay follows the attributes. If result was joined from runs with different "

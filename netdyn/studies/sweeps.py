@@ -150,7 +150,7 @@ def _solve(name: str, call: dict[str, Any]) -> xr.Dataset:
     found = getattr(netdyn, name)(**call)
     if not isinstance(found, xr.Dataset):
         return xr.Dataset(asdict(found), attrs={"arguments": "{}"})
-    return found.assign({key: v for key, v in found.attrs.items() if isinstance(v, float)})
+    return found.assign({key: v for key, v in found.attrs.items() if isinstance(v, int | float)})
 
 
 def _predict(

@@ -78,7 +78,7 @@ def drift(
         under the inflow Phi.
 
         ``valid`` marks the times at which the law holds to 10 % or better; select them with
-        ``law.where(law.valid)``. At other times the values are the law's extrapolation.
+        ``law.where(law.valid == 1)``. At other times the values are the law's extrapolation.
         They are NaN once the regime is over: when the extroverts reach ``kappa_a``, or when Phi
         reaches 1 and the introverts cannot cut fast enough, which needs ``delta`` > 0.
 

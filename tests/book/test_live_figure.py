@@ -3,6 +3,7 @@
 import contextlib
 import csv
 import io
+import re
 import warnings
 from urllib.parse import quote
 
@@ -254,6 +255,14 @@ def test_a_bad_address_gives_a_message_and_the_defaults(address, words, shared):
     assert not alert.locator("*").count()
     assert shared.numbers() == [0, 0, 0, 0]
     expect(shared.box("N, people")).to_have_value("1000")
+
+
+@pytest.mark.parametrize("mark", ["?", "#", "#?"])
+@pytest.mark.parametrize("spell", [str, quote])
+def test_an_address_may_follow_a_question_mark_or_be_encoded_whole(mark, spell, site, phone):
+    phone.goto((site / "book/laboratory.html").as_uri() + mark + spell("n=30&seed=2&t=4"))
+    phone.wait_for_url(re.compile(r"html#n=30&.*&seed=2&t=4$"))
+    expect(phone.locator("[data-live]")).to_have_attribute("data-time", "4")
 
 
 def test_a_bad_value_or_a_heading_leaves_the_run_alone(shared):

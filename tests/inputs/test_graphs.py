@@ -38,6 +38,7 @@ def test_shuffled_nodes_labels_and_rows(data, n, groups, kind):
 
     labels = shuffled(range(10, 10 + n) if kind == "offset" else map(kind, range(n)))
     table = pd.DataFrame({"kappa": np.arange(n) + 0.5, "group": np.arange(n) % groups}, labels)
+    table = table.rename_axis("id").astype({"group": pd.CategoricalDtype(ordered=True)})
     graph = nx.Graph()
     graph.add_nodes_from((node, {"wish": table.kappa[node]}) for node in shuffled(labels))
     graph.add_edges_from(shuffled(itertools.pairwise(labels)))
@@ -64,7 +65,7 @@ def test_shuffled_nodes_labels_and_rows(data, n, groups, kind):
     ("kappa", "expected"),
     [
         (pd.Series({"amy": 2, "max": 1, "zoe": 0}), [0, 2, 1]),
-        (pd.Series([0, 2, 1]), [0, 2, 1]),
+        (pd.Series([0, 2, 1]).to_numpy(), [0, 2, 1]),
         (path().degree, [1, 2, 1]),
         (pd.Series({2: 7, 1: 3}), [3, 7, 3]),
         ({"2": 7, "1": 3}, [3, 7, 3]),

@@ -1,5 +1,7 @@
 """The user's own functions of the network."""
 
+import pickle
+
 import networkx as nx
 import numpy as np
 import pytest
@@ -59,3 +61,36 @@ def test_an_observer_gets_the_users_labels():
 def test_a_bad_observer_is_named(observe, words):
     with pytest.raises((TypeError, ValueError, AttributeError), match=words):
         netdyn.simulate(MODEL, 1, observe=observe)
+
+
+@pytest.mark.parametrize("frozen", [False, True])
+def test_an_observer_of_an_epidemic_sees_who_is_ill_and_when(frozen):
+    observe = {
+        "ill": lambda network: network.infected.mean(),
+        "ill_a": lambda network: pickle.loads(pickle.dumps(network)).infected[:20].mean(),
+        "run": lambda network: network.realization,
+        "t": lambda network: network.time,
+    }
+    options = {"transmission": 0.3, "recovery": 0.2, "infected": 0.3, "frozen": frozen, "seed": 1}
+    ring = [(i, (i + 1) % 40) for i in range(40)]
+    runs = netdyn.sis(MODEL, 9, realizations=[2, 5], start=ring, observe=observe, **options)
+    assert runs.prevalence.std() > 0 and (runs.ill == runs.prevalence).all()
+    assert (runs.ill_a == runs.group_prevalence.sel(group="a")).all()
+    assert (runs.run == runs.realization).all() and (runs.t == runs.time).all()
+
+
+@pytest.mark.parametrize("layout", ["dense", "sparse"])
+def test_a_network_opens_any_run_of_an_ensemble_also_after_a_save(layout, tmp_path):
+    kept = {}
+    observe = {"n": lambda net: len(kept.setdefault((net.realization, net.time), net).edges)}
+    netdyn.simulate(MODEL, times=[3, 8], realizations=9, seed=4, layout=layout, observe=observe)
+    network = netdyn.Network(MODEL, 4, layout=layout, realization=7)
+    for time in 3, 8:
+        network.advance(time - network.time)
+        assert [i for i in range(9) if np.array_equal(kept[i, time].edges, network.edges)] == [7]
+        netdyn.save(network, tmp_path / "network.nc")
+        network = netdyn.load(tmp_path / "network.nc")
+    assert network.realization == 7 and not network.infected.any()
+    for bad in -1, 0.5, 2**70:
+        with pytest.raises(ValueError, match="realization="):
+            netdyn.Network(MODEL, realization=bad)

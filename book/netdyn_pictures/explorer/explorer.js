@@ -164,7 +164,7 @@ function startExplorer(root) {
     /** @type {(size: number, log: boolean) => uPlot.Axis} */
     const axis = (size, log) => ({
       show: !panel.bare, size,
-      values: (_, ticks) => ticks.map((v) => (v === null ? "" : String(+v.toPrecision(6)))),
+      values: (_, ticks) => ticks.map((v) => (v === null ? "" : String(+v.toPrecision(12)))),
       ...(log && { filter: (_, ticks) => ticks.map((v) => (/^1\.00e/.test(v.toExponential(2)) ? v : null)) }),
       grid: { show: !log }, ticks: { size: 4 },
     });

@@ -10,23 +10,27 @@ from urllib.parse import quote
 import numpy as np
 from matplotlib.colors import to_hex
 
-from netdyn_pictures.explorer.views import Panel, Slider, View
+from netdyn_pictures.explorer.views import Curve, Panel, Slider, View
 
 
 def _payload(views: Sequence[View], sliders: Sequence[Slider], panels: Sequence[Panel]) -> str:
     # Settings share many arrays, time axes above all, so each is stored once.
     arrays: dict[tuple[float | None, ...], int] = {}
 
-    def stored(values: Any) -> int:
-        rounded = tuple(float(f"{v:.4g}") if np.isfinite(v) else None for v in values)
+    def stored(values: Any, limits: Any) -> int:
+        # Four digits, and more where an axis lies far from zero for its length.
+        digits = 4 + int(np.clip(np.log10(np.abs(limits).max() / (np.ptp(limits) or 1)), 0, 13))
+        rounded = tuple(float(f"{v:.{digits}g}") if np.isfinite(v) else None for v in values)
         return arrays.setdefault(rounded, len(arrays))
+
+    def described(curve: Curve) -> list[Any]:
+        panel = panels[curve.panel]
+        places = stored(curve.x, panel.xlim), stored(curve.y, panel.ylim)
+        return [curve.label, curve.panel, curve.style, to_hex(curve.colour or "k"), *places]
 
     settings = [
         {
-            "curves": [
-                [c.label, c.panel, c.style, to_hex(c.colour or "k"), stored(c.x), stored(c.y)]
-                for c in view.curves
-            ],
+            "curves": list(map(described, view.curves)),
             "marks": {name: float(x) for name, x in view.marks.items() if np.isfinite(x)},
             "text": view.text,
         }

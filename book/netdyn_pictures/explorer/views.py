@@ -36,7 +36,9 @@ class Slider:
 
     def __post_init__(self) -> None:
         self.values = np.asarray(self.values).tolist()
-        if not np.isclose(self.values, self.start).any():
+        gaps = np.diff(np.unique([value for value in self.values if np.isfinite(value)]))
+        self._gap = gaps.min(initial=1)  # What is far smaller than this is rounding.
+        if not np.isclose(self.values, self.start, atol=1e-8 * self._gap).any():
             raise ValueError(
                 f"start={self.start} is not among the values of slider {self.label!r}, "
                 f"{checks.brief(self.values)}; choose one of them."
@@ -45,12 +47,18 @@ class Slider:
     @property
     def index(self) -> int:
         """The place of ``start`` among the values."""
-        return int(np.argmax(np.isclose(self.values, self.start)))
+        return int(np.argmin([v != self.start and abs(v - self.start) for v in self.values]))
 
     @property
     def texts(self) -> list[str]:
-        """The values as the reader sees them."""
-        return [f"{round(value, 10) + 0:.4g}".replace("inf", "∞") for value in self.values]
+        """The values as the reader sees them, with enough digits to tell them apart."""
+        signed = min(self.values) < 0
+        values = [0 if signed and abs(v) < 1e-10 * self._gap else v for v in self.values]
+        for digits in range(4, 18):
+            texts = [f"{value:z.{digits}g}".replace("inf", "∞") for value in values]
+            if len(set(texts)) == len(set(values)):
+                break
+        return texts
 
 
 @dataclass

@@ -48,6 +48,19 @@ function readPhases(first, text) {
 }
 
 /**
+ * Return the settings in the part of an address after "#" or "?", or "" if it holds none.
+ * Some programs percent-encode them whole.
+ * @param {string} part
+ */
+export function settingsIn(part) {
+  const text = part.slice(1);
+  const plain = text.includes("=") ? text : (new URLSearchParams(`all=${text}`).get("all") ?? "");
+  const keys = plain.includes("=") ? [...new URLSearchParams(plain).keys()] : [];
+  // After "?" there may be a search word or a tracker instead.
+  return keys.some((key) => part[0] === "#" || KEYS.includes(key)) ? plain : "";
+}
+
+/**
  * Return the run that an address describes, or throw a Refusal.
  * @param {string} address
  * @param {string} defaults An address with every parameter and a seed, for what is left out.

@@ -1,6 +1,6 @@
 /** The laboratory: any settings, changed at any time, against the theories. */
 
-import { readAddress, writeAddress } from "./address.js";
+import { readAddress, settingsIn, writeAddress } from "./address.js";
 import { updatesBy } from "./clock.js";
 import { Comparison } from "./comparison.js";
 import { Readout, button, calmed, publish } from "./controls.js";
@@ -62,7 +62,7 @@ export class Laboratory {
     this.run = new Run(phases, seed);
     this.listed = this.run.settings;
     if (!notebook) addEventListener("hashchange", () => this.#followAddress());
-    if (notebook || !this.#followAddress()) this.#start(phases, seed);
+    if (notebook || !this.#followAddress(settingsIn(location.search))) this.#start(phases, seed);
   }
 
   #layOut() {
@@ -107,10 +107,11 @@ export class Laboratory {
   }
 
   /** Open the run in the page's address, and return whether there was one. */
-  #followAddress() {
-    if (!location.hash.includes("=")) return false; // It names a heading.
+  #followAddress(otherwise = "") {
+    const address = settingsIn(location.hash) || otherwise;
+    if (!address) return false; // It names a heading.
     try {
-      this.#open(location.hash.slice(1));
+      this.#open(address);
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
       this.#open("");
@@ -248,12 +249,12 @@ export class Laboratory {
     const usual = `${this.presets[0].address}&t=0`;
     clearTimeout(this.#addressTimer);
     // Someone who has only come to read keeps a clean address.
-    if (address === usual && !location.hash.includes("=")) return;
+    if (address === usual && !settingsIn(location.hash) && !settingsIn(location.search)) return;
     const before = location.hash;
     const keep = () => {
       if (location.hash !== before) return; // The reader has gone elsewhere meanwhile.
       this.#addressFree = performance.now() + ADDRESS_GAP;
-      history.replaceState(null, "", `#${address}`);
+      history.replaceState(null, "", `${location.pathname}#${address}`);
     };
     const wait = this.#addressFree - performance.now();
     if (wait > 0) this.#addressTimer = setTimeout(keep, wait);

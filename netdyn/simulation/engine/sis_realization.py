@@ -88,6 +88,12 @@ class SisRealization(Realization):
                 self.grow()
             watch(self._progress() - before)
 
+    def copy(self) -> Realization:
+        """Return the network alone. Its clock tells the time even if the links are frozen."""
+        twin = super().copy()
+        twin.state.clock[0] = self._progress()
+        return twin
+
     def _progress(self) -> int:
         """Return the updates made, or those that frozen links were spared."""
         return max(self.clock, int(self.health.step[0]) * self.health.sick.size)

@@ -24,6 +24,7 @@ from netdyn.simulation.running.jobs import Batch
 
 _FORMAT = 2
 _PROOF = "proof"
+_MIXED = "observers-changed"
 
 
 def _differences(stored: Any, wanted: Any, name: str) -> Iterator[str]:
@@ -58,8 +59,8 @@ def _identity(attrs: dict[str, Any]) -> dict[str, Any]:
 class Checkpoint:
     """The folder given as ``checkpoint=``, taken for one job or checked to be that job's.
 
-    ``describe(seed)`` gives the attributes of the job's result, and ``observed`` the digests of
-    its observers. Without a ``seed``, that of the folder is taken over.
+    ``describe(seed)`` gives the attributes of the job's result. Without a ``seed``, that of the
+    folder is taken over.
     """
 
     def __init__(
@@ -67,7 +68,6 @@ class Checkpoint:
         folder: Any,
         seed: int | None,
         describe: Callable[[int], dict[str, Any]],
-        observed: dict[str, str],
     ) -> None:
         self._folder = files.as_path("checkpoint", folder)
         self._manifest = self._folder / "job.json"
@@ -75,7 +75,7 @@ class Checkpoint:
             job = _identity(describe(streams.resolve(seed)))
             self._folder.mkdir(parents=True, exist_ok=True)
             with files.replacing(self._manifest, keep=True) as scratch:
-                scratch.write_text(json.dumps({"format": _FORMAT, "job": job, "code": observed}))
+                scratch.write_text(json.dumps({"format": _FORMAT, "job": job}))
         # Another call may have come first, so only what is on disk counts.
         stored = self._read_manifest()
         self.seed: int = stored["job"]["seed"] if seed is None else seed
@@ -85,12 +85,7 @@ class Checkpoint:
                 f"belongs to another job: {', '.join(found[:5])}",
                 "repeat the original call, or give a new folder",
             )
-        if changed := [name for name in observed if stored["code"].get(name) != observed[name]]:
-            checks.warn(
-                f"observe has other code or data for {changed} than when checkpoint="
-                f"{str(self._folder)!r} was begun, and finished realizations keep their old "
-                "values. If the function computes something else now, give a new folder."
-            )
+        self._changed: list[str] = []
         self._job = hashlib.sha256(json.dumps(stored["job"]).encode()).hexdigest()
         self._unproven: set[Task] = stored["unproven"]
 
@@ -108,7 +103,7 @@ class Checkpoint:
 
     def _read_manifest(self, patience: float = 0.5) -> dict[str, Any]:
         try:
-            stored: dict[str, Any] = {"code": {}} | json.loads(self._manifest.read_bytes())
+            stored: dict[str, Any] = json.loads(self._manifest.read_bytes())
             if stored["format"] <= _FORMAT:
                 checks.whole("seed", stored["job"]["seed"])
                 return _moved.manifest(stored)
@@ -143,7 +138,21 @@ class Checkpoint:
             return batch if str(batch.pop(_PROOF)) == self._proof(task) else None
         return batch if task in self._unproven else None
 
+    def compare(self, names: list[str], stored: Any, fresh: Any) -> None:
+        """Warn if the observers' values [time, observer] of one realization are not as stored."""
+        same = np.isclose(stored, fresh, rtol=1e-9, atol=0, equal_nan=True).all(axis=0)
+        self._changed = [name for name, kept in zip(names, same, strict=True) if not kept]
+        if self._changed or (self._folder / _MIXED).exists():
+            checks.warn(
+                f"observe gives, or gave, other values for {self._changed or names} than checkpoint"
+                f"={str(self._folder)!r} holds, and finished realizations keep theirs. If the "
+                "function has changed, give a new folder. If it draws random numbers, seed them "
+                "from network.seed and network.realization."
+            )
+
     def write(self, task: Task, batch: Batch) -> None:
         """Store a finished batch."""
+        if self._changed:  # From here on no single realization speaks for all.
+            (self._folder / _MIXED).touch()
         with files.replacing(self._path(task)) as scratch, scratch.open("wb") as file:
             np.savez(file, **batch, **{_PROOF: self._proof(task)})  # type: ignore[arg-type]

@@ -1,7 +1,8 @@
 """From jobs to one Dataset: the steps that ``simulate``, ``sweep`` and ``sis`` share."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 from functools import partial
 from typing import Any
 
@@ -13,7 +14,7 @@ from netdyn.results import provenance
 from netdyn.simulation.running import batching, execution, streams
 from netdyn.simulation.running.batching import Assembly, Task
 from netdyn.simulation.running.checkpoints import Checkpoint
-from netdyn.simulation.running.jobs import Batch, Job
+from netdyn.simulation.running.jobs import OBSERVED, Batch, Job
 from netdyn.simulation.running.options import Options, threads_for
 
 # The model that a sweep varies, and its grid.
@@ -32,30 +33,34 @@ def collect(jobs: Sequence[Job], options: Options, sweep: Sweep | None = None) -
             folder.write(task, batch)
         results.put(task, batch)
 
-    with execution.bar(updates, options.progress) as bar:
-        folder = None
+    with execution.bar(updates, options.progress) as bar, ExitStack() as cleanup:
+        folder, witness = None, None
         if options.checkpoint is not None:
-            code = jobs[0].observers.digests(jobs[0].start) if jobs[0].observers else {}
-            folder = Checkpoint(options.checkpoint, options.seed, describe, code)
+            folder = Checkpoint(options.checkpoint, options.seed, describe)
             for task in folder.tasks():
                 if (count := results.lacks(task)) and (batch := folder.read(task)):
                     results.put(task, batch)
                     bar.update(count * jobs[task.point].updates)
+                    witness = witness or (task._replace(count=1), batch)
         attrs = folder.attrs if folder else describe(streams.resolve(options.seed))
+        if start := next((job.start for job in jobs if not job.arguments().get("frozen")), None):
+            start.warn_if_repeated(attrs["seed"], numbers)
+        pool = options.executor or ThreadPoolExecutor(threads, thread_name_prefix="netdyn")
+        if not options.executor:
+            cleanup.callback(pool.shutdown, wait=False)
+        run = partial(execution.execute, jobs, attrs["seed"], pool, 2 * threads or None)
+        if folder and witness and jobs[0].observers:
+            # No reading of a function's code can tell whether it has changed. Its values can.
+            again: Batch = {}
+            run([witness[0]], execution.bar(0, False), lambda task, batch: again.update(batch))
+            folder.compare(jobs[0].observed, witness[1][OBSERVED][0], again[OBSERVED][0])
         pending = [
             t for i, row in enumerate(results.missing) for t in batching.spans(i, numbers[row])
         ]
-        tasks: Iterable[Task]
         if folder or options.executor:
-            tasks = batching.even(jobs, numbers.size, pending)
+            run(batching.even(jobs, numbers.size, pending), bar, receive)
         else:
-            tasks = batching.shrinking(jobs, threads, pending)
-        pool = options.executor or ThreadPoolExecutor(threads, thread_name_prefix="netdyn")
-        try:
-            execution.execute(jobs, attrs["seed"], tasks, pool, 2 * threads or None, bar, receive)
-        finally:
-            if not options.executor:
-                pool.shutdown(wait=False)
+            run(batching.shrinking(jobs, threads, pending), bar, receive)
     return results.dataset(sweep[1] if sweep else {}).assign_attrs(attrs)
 
 

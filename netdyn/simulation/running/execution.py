@@ -67,9 +67,9 @@ def _parcels(jobs: Sequence[Job], executor: Executor) -> tuple[Callable[[int], A
 def execute(
     jobs: Sequence[Job],
     seed: int,
-    tasks: Iterable[Task],
     executor: Executor,
     window: int | None,
+    tasks: Iterable[Task],
     bar: Any,
     receive: Callable[[Task, Batch], None],
 ) -> None:

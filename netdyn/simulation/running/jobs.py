@@ -19,8 +19,8 @@ from netdyn.simulation.running import streams
 # Values by variable name, with the realization as their first axis.
 Batch = dict[str, NDArray[np.float64]]
 
-# Returns what each of the user's functions says of the network as it stands.
-Look = Callable[[], list[float]]
+# Returns what each of the user's functions says of the network as it stands, given who is sick.
+Look = Callable[..., list[float]]
 
 DISTRIBUTION = "degree_distribution"
 OBSERVED = "observed"  # Over [realization, time, observer].
@@ -36,10 +36,9 @@ class Observing(Protocol):
 
     names: list[str]
 
-    def digests(self, start: Start | None) -> dict[str, str]:
-        """Return, by name, what tells one function from another."""
-
-    def look(self, engine: Realization, seed: int, start: Start | None) -> list[float]:
+    def look(
+        self, engine: Realization, seed: int, realization: int, graph: Any, sick: Any = ()
+    ) -> list[float]:
         """Return each function's value."""
 
 
@@ -112,9 +111,9 @@ class Job:
     def run(self, seed: int, first: int, count: int, watch: Watch = lambda updates: None) -> Batch:
         """Compute ``count`` realizations from number ``first`` on."""
         network = self._engine()
-        look = partial(self.observers.look, network, seed, self.start) if self.observers else None
-        runs = []
-        for words in streams.words(seed, first, count):
+        graph, runs = self.start and self.start.graph, []
+        for number, words in enumerate(streams.words(seed, first, count), first):
+            look = self.observers and partial(self.observers.look, network, seed, number, graph)
             network.restart(words[0], self.edges)
             runs.append(self._realize(network, words[1], watch, look))
         batch = {name: _stack([run[name] for run in runs]) for name in runs[0]}

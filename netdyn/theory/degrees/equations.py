@@ -138,7 +138,7 @@ class Equations:
         count = len(model.groups)
         if start is None:
             return cls(model, [(range(1),) * count] * count), np.ones(count)
-        groups = start.links_to_groups(model)
+        groups = start.links_to_groups()
         new = cls(model, [tuple(map(range, k.min(axis=0), k.max(axis=0) + 1)) for k in groups])
         shares = [
             np.bincount((k - k.min(axis=0)) @ window.strides, minlength=window.size) / len(k)

@@ -31,12 +31,13 @@ def _follow(
         options["start"] = start.edges
     count, validity = len(model.groups), Validity(model)
     means = np.empty((axis.size, count, count + 1))
+    end = max(axis[-1], options.get("degree_times", axis)[-1])
     for step in steps(model, start):
         validity.follow(step, axis[-1])
         if (now := step.covers(axis)).stop > now.start:
             means[now] = step.read(step.equations.means, axis[now])
         keep(step)
-        if step.end > axis[-1]:
+        if step.end > end:
             break
     k_to, c = means[..., :-1], np.minimum(means[..., -1], 1)
     result = series.prediction(method, model, axis, k_to, c, **options)
@@ -68,7 +69,7 @@ def degree_resolved(
         Increasing times to return instead. They may be fractional. The work stops once the
         solution is at rest, so a very large time gives the stationary state.
     degree_times : array_like, optional
-        Increasing times, up to the last one, at which to keep the degree distributions. By
+        Increasing times, up to ``t_max``, at which to keep the degree distributions. By
         default they are kept at every time.
     start : Network, networkx.Graph or array of shape (links, 2), optional
         The links at time 0, as in :func:`simulate`; by default there are none. The theory reads
@@ -81,7 +82,8 @@ def degree_resolved(
         dimensions (degree_time, group, degree), which sums to 1 over ``degree``. The attribute
         ``boundary_mass`` bounds the probability that ever lay on an edge of the truncation.
         ``valid`` is 0 at the times when the means may be off by more than 1.5 %, and otherwise 1.
-        It is a number, so that two results can be subtracted whole.
+        It is a number, so that two results can be subtracted whole. Select with
+        ``result.where(result.valid == 1)``.
 
     Warns
     -----
@@ -104,11 +106,11 @@ def degree_resolved(
     structure in ``start``, such as hubs that are linked to one another.
     """
     count = len(treatable(model, "degree_resolved").groups)
-    axis = degree_axis = checks.time_axis(t_max, times)
-    options = {}
+    axis = checks.time_axis(t_max, times)
+    degree_axis: Any = axis
+    options: dict[str, Any] = {}
     if degree_times is not None:
-        degree_axis = checks.instants("degree_times", degree_times, axis[-1])
-        options["degree_times"] = degree_axis
+        degree_axis = options["degree_times"] = checks.degree_axis(t_max, degree_times)
     pieces: list[Any] = []
     on_edges = []
 

@@ -1,12 +1,15 @@
 """Figures and explorers as a reader declares them."""
 
+import json
 import sys
 
 import ipywidgets
 import matplotlib.pyplot as plt
+import numpy as np
 import pytest
 from matplotlib.text import Text
 
+import netdyn
 from netdyn import pictures
 
 HOSTILE = r"</script><b onclick=x>$\broken{$ k_ab"
@@ -91,3 +94,42 @@ def test_without_the_extras_the_error_names_the_install_command(missing, show, m
     monkeypatch.delitem(sys.modules, "netdyn_pictures.live_figure.widget", raising=False)
     with pytest.raises(ImportError, match=r'pip install "\.\[book\]"'):
         show()
+
+
+@pytest.mark.parametrize(
+    ("values", "start", "texts"),
+    [
+        ([1e-10, 1e-9, 1e-8], 1e-9, ["1e-10", "1e-09", "1e-08"]),
+        ([1e-13, 1e-12, np.inf], 1e-12, ["1e-13", "1e-12", "∞"]),
+        ([10000, 10001, 10002], 10001, ["10000", "10001", "10002"]),
+        ([1e6, 1e6 + 1], 1e6 + 1, ["1000000", "1000001"]),
+        ([-0.1, 0.1 + 0.2 - 0.3, 1 / 3], 0, ["-0.1", "0", "0.3333"]),
+    ],
+)
+def test_a_slider_tells_its_values_apart(values, start, texts):
+    slider = pictures.Slider("x", values, start)
+    assert (slider.index, slider.texts) == (1, texts)
+    with pytest.raises(ValueError, match="not among"):
+        pictures.Slider("x", [1e-10, 1e-9, 1e-8], 5e-9)
+
+
+def test_a_curve_far_from_zero_keeps_its_shape():
+    y = np.linspace(1000, 1000.35, 8)
+    view = pictures.View([pictures.Curve("", range(8), y)])
+    explorer = pictures.Explorer(lambda: view, {}, [pictures.Panel("x", "y")])
+    html = explorer._repr_mimebundle_()["text/html"]
+    stored = json.loads(html.split('json">')[1].split("</script>")[0])["arrays"][1]
+    np.testing.assert_allclose(stored, y, rtol=0, atol=0.35e-3)
+
+
+def test_a_variable_by_group_is_drawn_for_each():
+    model = netdyn.Model([netdyn.Group("$shy$", 10, 3), netdyn.Group("bold", 10, 6)])
+    mean = netdyn.summarize(netdyn.simulate(model, 5, realizations=3, seed=1))
+    fig, ax = pictures.figure()
+    drawn = pictures.simulated(ax, mean, "k")
+    assert [each.get_label() for each in drawn] == [r"\$shy\$", "bold"]
+    np.testing.assert_array_equal(drawn[1].lines[0].get_ydata(), mean.k.sel(group="bold"))
+    assert len({line.get_color() for line in pictures.predicted(ax, mean, "k_to")}) == 4
+    with pytest.raises(ValueError, match=r"\.sel"):
+        pictures.predicted(ax, mean.expand_dims(sigma=2), "k_a")
+    plt.close(fig)

@@ -10,7 +10,6 @@ import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 
-import numpy as np
 import pytest
 import xarray as xr
 from counting import Counting
@@ -180,19 +179,30 @@ def test_a_study_grows_and_shrinks_without_computing_anything_twice(tmp_path):
         xr.testing.assert_identical(result, quick(**options))
 
 
-@pytest.mark.filterwarnings("error")
-def test_an_observer_that_has_changed_is_noticed(tmp_path):
-    def above(limit):
-        limits = {"of all": np.array([limit])}
-        return {"hubs": lambda network: (network.degrees > limits["of all"]).sum()}
+CUT = 3
+HUBS = {"hubs": lambda network: sum(k > CUT for k in network.degrees)}
 
-    first = quick(checkpoint=tmp_path, observe=above(3))
+
+@pytest.mark.filterwarnings("error")
+def test_an_observer_that_has_changed_is_noticed_by_its_values(tmp_path, monkeypatch):
+    first = quick(checkpoint=tmp_path, observe=HUBS)
+    rewritten = {"hubs": lambda network: (network.degrees > 3).sum()}
     with Counting() as pool:
-        assert quick(checkpoint=tmp_path, observe=above(3), executor=pool).identical(first)
-    assert pool.count == 0
-    for other in above(4), {"hubs": lambda network: network.degrees.max()}:
-        with pytest.warns(UserWarning, match="other code or data for .'hubs'."):
-            quick(checkpoint=tmp_path, observe=other)
+        assert quick(checkpoint=tmp_path, observe=rewritten, executor=pool).identical(first)
+    assert pool.realizations == 1
+    with monkeypatch.context() as patch:
+        patch.setitem(globals(), "CUT", 4)
+        with pytest.warns(UserWarning, match="other values for .'hubs'.*new folder"):
+            quick(checkpoint=tmp_path, observe=HUBS)
+        assert quick(checkpoint=tmp_path / ".new", observe=HUBS).equals(quick(observe=HUBS))
+    assert quick(checkpoint=tmp_path, observe=HUBS).identical(first)
+
+
+def test_a_folder_with_old_and_new_values_always_warns(tmp_path):
+    quick(checkpoint=tmp_path, observe=HUBS)
+    for observe in {"hubs": lambda network: -1}, HUBS:
+        with pytest.warns(UserWarning, match="other values"):
+            quick(checkpoint=tmp_path, observe=observe, realizations=100)
 
 
 if __name__ == "__main__":

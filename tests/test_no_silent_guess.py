@@ -1,0 +1,102 @@
+"""Calls that could mislead give the right value, or a warning whose remedy works."""
+
+import math
+import pickle
+import warnings
+from dataclasses import replace
+
+import networkx as nx
+import pandas as pd
+import pytest
+import xarray as xr
+
+import netdyn
+
+pytestmark = pytest.mark.filterwarnings("error::UserWarning")
+MODEL = netdyn.two_populations(100, 0, 20, 6)
+
+
+@pytest.mark.parametrize("keep_attrs", [True, False])
+def test_a_mean_of_runs_has_no_error_of_zero(keep_attrs):
+    runs = netdyn.simulate(netdyn.two_populations(10_000, 0, 40, 10), 70, realizations=20, seed=1)
+    whole = netdyn.relaxation_time(runs, "k_aa", start=25)
+    with pytest.warns(UserWarning, match="error of tau is unknown"):
+        fit = netdyn.relaxation_time(
+            runs.mean("realization", keep_attrs=keep_attrs), "k_aa", start=25
+        )
+    assert math.isnan(fit.error) and whole.error > 0 and fit.tau == pytest.approx(whole.tau)
+
+
+def test_a_sweep_over_n_tells_of_inherited_rounding():
+    def deltas(model, **more):
+        grid = {"n": [1000]} | more
+        return netdyn.sweep(model, grid, method=netdyn.plateau).delta_in_force.item()
+
+    rounded = netdyn.two_populations(25)
+    for model in rounded, replace(rounded), pickle.loads(pickle.dumps(rounded)):
+        with pytest.warns(UserWarning, match=r"add 'delta': \[0\]"):
+            assert deltas(model) == 0.04
+    assert deltas(rounded, delta=[0]) == 0
+    assert deltas(netdyn.two_populations(25, 0.04)) == 0.04
+
+
+@pytest.mark.parametrize("method", ["degree_resolved", "fluctuations", "correlations", "drift"])
+def test_one_idiom_selects_what_is_valid(method):
+    warnings.filterwarnings("ignore", "The degree-resolved theory is unreliable")
+    model, span = netdyn.two_populations(10, 0, 3, 2), {"times": [1, 8]}
+    if method == "drift":
+        model, span = netdyn.two_populations(4000, kappa_a=2000), {"times": [1, 200]}
+    span = {"lags": [0, 1]} if method == "correlations" else span
+    swept = netdyn.sweep(model, {"n": [model.n, 4000 + model.n]}, method=method, **span)
+    assert swept.valid.any() and not swept.valid.all()
+    for result in swept, getattr(netdyn, method)(model, **span):
+        assert (result.where(result.valid == 1).k_ab.notnull() == result.valid).all()
+
+
+@pytest.mark.parametrize(
+    ("method", "more"),
+    [
+        (netdyn.simulate, {}),
+        (netdyn.sweep, {"grid": {"sigma": [5]}}),
+        (netdyn.sis, {"transmission": 0.1, "recovery": 0.1}),
+    ],
+)
+def test_the_seed_that_grew_the_start_warns(method, more):
+    grown = netdyn.Network(MODEL, 3, realization=2)
+    grown.advance(2)
+    with pytest.warns(UserWarning, match="seed=3 also grew start, so realization 2"):
+        method(MODEL, t_max=1, start=grown, seed=3, realizations=3, **more)
+    method(MODEL, t_max=1, start=grown, seed=3, realizations=2, **more)
+    method(MODEL, t_max=1, start=grown, seed=4, realizations=3, **more)
+
+
+@pytest.mark.parametrize("kind", [dict, pd.Series])
+def test_transmission_by_group_is_refused_with_a_remedy(kind):
+    with pytest.raises(ValueError, match=r"by group.*sweep \{'transmission'"):
+        netdyn.sis(MODEL, 2, transmission=kind({"a": 0.1, "b": 0.2}), recovery=0.1)
+    runs = netdyn.sweep(MODEL, {"transmission": [0.1, 0.2]}, 2, method=netdyn.sis, recovery=0.1)
+    assert runs.prevalence.dims[0] == "transmission"
+
+
+@pytest.mark.parametrize("times", [[5], [0, 1, 2]])
+@pytest.mark.parametrize("method", [netdyn.simulate, netdyn.degree_resolved])
+def test_degree_times_may_lie_past_the_last_time(method, times):
+    seed = {"seed": 1} if method is netdyn.simulate else {}
+    result = method(MODEL, 20, times=times, degree_times=[10], **seed)
+    whole = method(MODEL, 10, degree_times=[10], **seed)
+    xr.testing.assert_allclose(result, whole.sel(time=times))
+    xr.testing.assert_equal(netdyn.replay(result), result)
+    with pytest.raises(ValueError, match="past the end"):
+        method(MODEL, 9, times=times, degree_times=[10])
+
+
+def test_a_replay_asks_for_the_start_that_its_observers_need():
+    start = netdyn.Network.from_networkx(nx.florentine_families_graph(), None, kappa=3)
+    lenient = {"x": lambda network: float("Medici" in network.labels)}
+    strict = {"x": lambda network: network.to_networkx().degree["Medici"]}
+    runs = netdyn.simulate(start.model, 1, start=start, observe=lenient)
+    with pytest.warns(UserWarning, match="runs repeat exactly.*give start= too"):
+        netdyn.replay(runs, observe=lenient)
+    with pytest.raises(KeyError, match="give start= too"):
+        netdyn.replay(runs, observe=strict)
+    assert netdyn.replay(runs, observe=lenient, start=start).identical(runs)
