@@ -16,6 +16,7 @@ parts:
       - file: book/report
   - caption: Beyond the paper
     chapters:
+      - file: book/queue
       - file: book/drift
       - file: book/beyond-mean-field
       - file: book/fluctuations

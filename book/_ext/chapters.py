@@ -24,7 +24,7 @@ from netdyn._support import machine
 _MEMORY_PER_CHAPTER = 1_500_000_000
 _TIMEOUT = 600  # Seconds for one cell.
 # These start first, so that no core is left waiting for one of them at the end.
-_LONGEST = "beyond-mean-field", "report", "drift", "fluctuations", "epidemics"
+_LONGEST = "beyond-mean-field", "report", "ratios", "more-people", "homophily", "drift"
 
 
 def prepare() -> None:
@@ -44,7 +44,11 @@ def _run(path: Path) -> Any:
     """Return the notebook with fresh outputs."""
     began = time.monotonic()
     client = nbclient.NotebookClient(
-        nbformat.read(path, 4), timeout=_TIMEOUT, record_timing=False, store_widget_state=False
+        nbformat.read(path, 4),
+        timeout=_TIMEOUT,
+        shutdown_kernel="immediate",
+        record_timing=False,
+        store_widget_state=False,
     )
     try:
         notebook = client.execute(cwd=str(path.parent))

@@ -24,8 +24,7 @@ _OLDEST_CHROMIUM = 131  # The first to print running heads and page numbers from
 _APPENDICES = "book/notation", "book/bibliography"
 _SHEETS = "pygments", "uPlot.min", "article", "explorer", "pdf"
 _SCRIPTS = "uPlot.iife", "explorer", "tex-svg-full"
-_LEFT_OUT = ".headerlink, .toctree-wrapper, .fold-code, .fold-imports"
-_FOLD_NAMES = {"fold-solution": "Solution", "fold-numbers": "The numbers"}
+_LEFT_OUT = ".headerlink, .toctree-wrapper, .fold-code, .fold-imports, .fold-numbers"
 _DEAD_LINKS = """links => links
     .filter(a => !document.getElementById(decodeURIComponent(a.hash.slice(1))))
     .map(a => `no ${a.hash}`)"""
@@ -58,7 +57,7 @@ def _chapter(html: Path, page: str, printed: list[str]) -> Any:
     for element in text.select(_LEFT_OUT):
         element.extract()
     for fold in text.select("details.fold"):
-        fold["open"], fold.summary.string = "", _FOLD_NAMES[fold["class"][-1]]
+        fold["open"], fold.summary.string = "", "Solution"
     for element in [text, *text.select("[id]")]:
         element["id"] = _anchor(page, element["id"])
 
@@ -110,9 +109,10 @@ def _document(source: Path, html: Path) -> str:
 <p class="title">{title}</p>
 <p class="subtitle">An independent replication of Platini and Zia’s model, and what lies beyond</p>
 <p>By {escape(config["author"])}</p><p>{escape(config["copyright"])}</p>
+<p class="abstract"><b>Abstract.</b> {escape(config["description"])}</p>
 <p class="note">This is the printed form of the {escape(config["title"])} book. Stills stand in for
-its explorers and live figures. The web edition also holds the code behind each figure and
-solution, and the package’s manual.</p>
+its explorers and live figures. The web edition also holds the code and the numbers behind
+each figure, and the package’s manual.</p>
 </div>
 <nav class="contents"><h1>Contents</h1>{"".join(contents)}</nav>
 {"".join(chapters)}"""

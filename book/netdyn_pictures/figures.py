@@ -3,6 +3,7 @@
 import base64
 import io
 import itertools
+import textwrap
 from typing import Any
 
 import matplotlib as mpl
@@ -14,6 +15,8 @@ from netdyn_pictures import prose
 from netdyn_pictures.palette import COLOURS, CYCLE, LABELS, plain
 
 _MARKERS = {"k_ab": "D", "k_bb": "s"}
+# At this width, letters of 10 points have 11 pixels on a screen of 390.
+_PHONE_INCHES = 4.5
 
 
 def figure(nrows: int = 1, ncols: int = 1, height: float = 3.6, **options: Any) -> tuple[Any, Any]:
@@ -99,6 +102,27 @@ def shade_regimes(ax: Any, t1: float, t2: float) -> None:
     ax.axvspan(t1, t2, color="0.93", linewidth=0, zorder=0)
 
 
+def _png(fig: Figure) -> str:
+    png = io.BytesIO()
+    # Colours such as "C0" are looked up in the global cycle when they are drawn.
+    with mpl.rc_context({"axes.prop_cycle": mpl.rcsetup.cycler(color=CYCLE)}):
+        # A white ground keeps the figure readable on a dark page.
+        fig.savefig(png, format="png", dpi=160, facecolor="white")
+    return base64.b64encode(png.getvalue()).decode()
+
+
+def _narrow(fig: Figure) -> None:
+    """Lay a figure out again for a phone, with the same letters on a narrower sheet."""
+    fig.set_figwidth(_PHONE_INCHES)
+    for ax in fig.axes:
+        ax.title.set_fontsize(10)
+        # About 12 letters fit in an inch, of which the y axis takes most of one.
+        room = int(12 * (_PHONE_INCHES - 0.8) / getattr(ax.get_gridspec(), "ncols", 1))
+        for text in ax.title, ax.xaxis.label:
+            if "$" not in (words := text.get_text()) and "\n" not in words:
+                text.set_text(textwrap.fill(words, room, break_long_words=False))
+
+
 def show(fig: Figure, number: int, caption: str, alt: str) -> None:
     """Show a figure in a notebook, and close it.
 
@@ -113,14 +137,13 @@ def show(fig: Figure, number: int, caption: str, alt: str) -> None:
     alt : str
         A description for readers who cannot see it.
     """
-    png = io.BytesIO()
-    # Colours such as "C0" are looked up in the global cycle when they are drawn.
-    with mpl.rc_context({"axes.prop_cycle": mpl.rcsetup.cycler(color=CYCLE)}):
-        # A white ground keeps the figure readable on a dark page.
-        fig.savefig(png, format="png", dpi=160, facecolor="white")
-    plt.close(fig)
     # The picture has more pixels than it takes on a page, for print and for dense screens.
     shown = {"alt": alt, "width": round(120 * fig.get_figwidth())}
-    bundle = {"image/png": base64.b64encode(png.getvalue()).decode(), "text/plain": alt}
-    prose.display(bundle, metadata={"image/png": shown})
+    bundle = {"image/png": _png(fig), "text/plain": alt}
+    metadata: dict[str, Any] = {"image/png": shown}
+    if fig.get_layout_engine() and fig.get_figwidth() > _PHONE_INCHES:
+        _narrow(fig)
+        metadata["phone"] = _png(fig)
+    plt.close(fig)
+    prose.display(bundle, metadata=metadata)
     prose.say(f"**Figure {number}.** {caption}")

@@ -90,6 +90,14 @@ def probability(name: str, value: Any) -> float:
     return within(name, value, 0, 1, "a probability")
 
 
+def truth(name: str, value: Any) -> bool:
+    """Return ``value`` as a bool. None, 0 and 1 pass."""
+    plain = np.asarray(value).item() if getattr(value, "shape", None) == () else value
+    if plain is not None and not (isinstance(plain, numbers.Real) and plain in (0, 1)):
+        raise TypeError(f"{name}={brief(value)} is no truth value; give True or False.")
+    return bool(plain)
+
+
 def choice(name: str, value: Any, options: Collection[str]) -> str:
     """Return ``value`` if it is one of ``options``."""
     if not isinstance(value, str) or value not in options:

@@ -219,12 +219,10 @@ def _listed(given: Any, model: Model) -> tuple[list[Any], bool]:
 
 def _frozen(given: Any, start: Start | None) -> bool:
     """Return whether the links stay as they are."""
-    value = np.asarray(given).item() if getattr(given, "shape", None) == () else given
-    if value is not None and not (isinstance(value, numbers.Real) and value in (0, 1)):
-        raise TypeError(f"frozen={checks.brief(given)} is no truth value; give True or False.")
+    value = checks.truth("frozen", given)
     if value and (start is None or not len(start.edges)):
         checks.warn(
             "frozen=True keeps the links of start, and there are none, so nothing can spread; give "
             "start= a graph or a Network that has been advanced, or give frozen=False."
         )
-    return bool(value)
+    return value

@@ -149,7 +149,8 @@ def _name_of(method: Any) -> str:
 def _solve(name: str, call: dict[str, Any]) -> xr.Dataset:
     found = getattr(netdyn, name)(**call)
     if not isinstance(found, xr.Dataset):
-        return xr.Dataset(asdict(found), attrs={"arguments": "{}"})
+        used = {"spread": True} if call.get("spread") else {}
+        return xr.Dataset(asdict(found), attrs={"arguments": json.dumps(used)})
     return found.assign({key: v for key, v in found.attrs.items() if isinstance(v, int | float)})
 
 

@@ -15,6 +15,8 @@ _Array = NDArray[np.float64]
 _SMALL = 5.0
 # A degree is far off if the scatter would raise it by a third, and to a tenth of a link at least.
 _FACTOR, _FLOOR = 4 / 3, 0.1
+# With a queue that lifts the degree by more than this, the walk's k_bb is over 10 % too high.
+_LONGEST_QUEUE = 5 / 3
 _SETTLED = 0.05  # Links per step.
 _MOST_TIMES, _MOST_DEGREES = 50, 40
 
@@ -95,5 +97,20 @@ def if_unreliable(
                 f"{user} gives group {group.name!r}, with kappa={group.kappa:g}, a mean degree of "
                 f"{k[held][far][0]:.2f}, which is probably far too low. The theory ignores how "
                 f"degrees scatter, and so few links are lost in the scatter; use {_better(model)}."
+            )
+            return
+
+
+def if_walk_is_rough(user: str, model: Model, k_to: _Array, c: list[float]) -> None:
+    """Warn if degrees scatter too widely for others to cut every node's links at one rate."""
+    for group, k, chance in zip(model.groups, k_to.sum(axis=1), c, strict=True):
+        if chance == 1:
+            continue
+        narrow = group.kappa * (1 / chance - 1) ** (1 / group.sigma)
+        if group.kappa * min(1, group.sigma / 2) < _SMALL or k > _LONGEST_QUEUE * narrow:
+            checks.warn(
+                f"{user} with spread=True needs a kappa well above the scatter of the degrees, and "
+                f"group {group.name!r} has kappa={group.kappa:g}, sigma={group.sigma:g} and a mean "
+                f"degree of {k:.3g}; use netdyn.degree_resolved."
             )
             return

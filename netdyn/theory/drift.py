@@ -10,7 +10,7 @@ from scipy.special import wrightomega
 from netdyn._support import checks, machine
 from netdyn.model import Model, require
 from netdyn.results import series
-from netdyn.theory import cautions
+from netdyn.theory import cautions, walk
 
 _Array = NDArray[np.float64]
 # The law counts as valid while each effect that it neglects is estimated to be below this.
@@ -27,24 +27,6 @@ def _extroverts(model: Model, times: NDArray[Any]) -> tuple[_Array, _Array, _Arr
     w = np.minimum(b / a * wrightomega(np.log(a / b) + (a - 2 * s) / b), 1)
     inflow = a / (a * w + b)
     return w, inflow, 2 * w * inflow**3 / (a * model.n)
-
-
-def _introvert_degree(model: Model, gained: _Array, lost: _Array) -> _Array:
-    """Return the steady mean degree of an introvert whose partners add and cut at these rates.
-
-    Its degree walks up at the rate c + ``gained`` and down at 1 - c + ``lost``. The mean is built
-    from the top, where c no longer changes and the distribution is geometric.
-    """
-    introverts = model.groups[1]
-    c = introverts.creation_probability(np.arange(min(model.n, int(20 * introverts.kappa) + 200)))
-    # Of the nodes with degree k or more, `share` have exactly k, and they exceed k by `excess`.
-    share = 1 - (c[-1] + gained) / (1 - c[-1] + lost)
-    share[share <= 0] = np.nan
-    excess = 1 / share - 1
-    for k in reversed(range(c.size - 1)):
-        share /= share + (c[k] + gained) / (1 - c[k + 1] + lost)
-        excess = (1 - share) * (1 + excess)
-    return excess
 
 
 def drift(
@@ -108,7 +90,8 @@ def drift(
 
     w, inflow, growth = _extroverts(model, axis)
     h = np.where(inflow < 1, (1 - inflow) / 2, np.nan)
-    k_b = _introvert_degree(model, gained=inflow + b * h, lost=b * h)
+    reach = min(model.n, 20 * introverts.kappa + 200)
+    k_b = walk.mean_degree(introverts, inflow + b * h, b * h, reach)
     internal = b * h / (1 - h)
     k_aa, across = extroverts.size * (1 - w), (1 - internal) * k_b
     k_a = k_aa + across * b / a

@@ -10,8 +10,9 @@ from dataclasses import dataclass
 from scipy.optimize import brentq
 from scipy.special import expit
 
+from netdyn._support import checks
 from netdyn.model import Group, Model, k_to_of, require
-from netdyn.theory import cautions
+from netdyn.theory import cautions, walk
 
 
 @dataclass(frozen=True)
@@ -130,13 +131,37 @@ def _log_degree(group: Group, c: float) -> float:
     return math.log(group.kappa) + math.log(1 / c - 1) / group.sigma
 
 
-def _plateau(model: Model, user: str, *, rigid: bool) -> tuple[Plateau, float]:
+def _degree(group: Group, c: float, u: float | None = None) -> float:
+    """Return the mean degree at which ``group`` creates with the mean chance ``c``.
+
+    Given ``u``, the rate at which others add links to a node, it is that of the node's walk. Others
+    then cut at the rate that balances: c + u = 1 - c + d.
+    """
+    k = group.kappa * (1 / c - 1) ** (1 / group.sigma)
+    if u is None:
+        return k
+    reach = max(k, group.kappa) * (1 + min(19, 40 / group.sigma)) + 200
+    return walk.mean_degree(group, u, 2 * c + u - 1, reach).item()
+
+
+def _caution(user: str, model: Model, degrees: list[float], c: list[float], spread: bool) -> None:
+    k_to = k_to_of(model, degrees)
+    if not spread:
+        cautions.if_unreliable(user, model, k_to, c)
+    elif not cautions.if_impossible(user, model, k_to):
+        cautions.if_walk_is_rough(user, model, k_to, c)
+
+
+def _plateau(
+    model: Model, user: str, *, rigid: bool, spread: bool = False
+) -> tuple[Plateau, float]:
     """Return the plateau and the time of its end, or refuse a model that has none."""
     a, b = require(model, user, pair=True, uniform=True, fermi=True, neutral=True).groups
     delta = model.delta
     h = (1 - delta) / 4
     if 0 < b.kappa < a.kappa and (rigid or _log_degree(b, h) < math.log(a.kappa)):
-        k_b = b.kappa if rigid else b.kappa * (1 / h - 1) ** (1 / b.sigma)
+        gained = (1 + delta) / 2 + (1 - delta) / 2 * h if spread else None
+        k_b = b.kappa if rigid else _degree(b, h, gained)
         k_bb = k_b * (1 - delta) ** 2 / (2 * (3 + delta))
         k_ab = (1 - delta) * (k_b - k_bb)
         end = (a.kappa - k_ab / (1 + delta)) / (1 + delta)
@@ -178,7 +203,7 @@ def crossover_times(model: Model) -> CrossoverTimes:
     )
 
 
-def plateau(model: Model) -> Plateau:
+def plateau(model: Model, *, spread: bool = False) -> Plateau:
     """Return the state that the introverts approach between t1 and t2.
 
     ``h`` and ``theta`` depend on ``delta`` alone. The degrees depend on the model's ``sigma``
@@ -190,15 +215,18 @@ def plateau(model: Model) -> Plateau:
         Two groups with the paper's rule, and kappa_a far enough above kappa_b > 0 for t2 to
         come after t1. The extroverts are taken never to cut, which is exact for
         ``kappa_a=inf``.
+    spread : bool
+        Take k_b from the random walk of one node's degree, which counts its queue of unwanted
+        links. It warns if kappa is below 5, or too small beside the scatter. Under a long
+        queue k_bb comes out high, by up to about a tenth before it warns.
 
     Returns
     -------
     Plateau
     """
-    state, _ = _plateau(model, "plateau", rigid=False)
-    cautions.if_unreliable(
-        "plateau", model, k_to_of(model, [0, state.k_ab, state.k_bb]), [1, state.h]
-    )
+    spread = checks.truth("spread", spread)
+    state, _ = _plateau(model, "plateau", rigid=False, spread=spread)
+    _caution("plateau", model, [0, state.k_ab, state.k_bb], [1, state.h], spread)
     return state
 
 
@@ -214,7 +242,7 @@ def _physical_root(delta: float, kappa_a: float, kappa_b: float) -> float:
     return (b + root) / (2 * a) if b > 0 else 2 * c / (b - root)
 
 
-def fixed_point(model: Model) -> FixedPoint:
+def fixed_point(model: Model, *, spread: bool = False) -> FixedPoint:
     """Return the stationary state of the mean field for large N.
 
     It is unique, and both groups keep creating and cutting in it, whichever has the larger
@@ -225,6 +253,8 @@ def fixed_point(model: Model) -> FixedPoint:
     ----------
     model : Model
         Two groups with the paper's rule, and preferred degrees that are finite and above 0.
+    spread : bool
+        Take k_a and k_b from the walk, as in :func:`plateau`.
 
     Returns
     -------
@@ -237,7 +267,8 @@ def fixed_point(model: Model) -> FixedPoint:
             f"kappa_a={a.kappa:g}, kappa_b={b.kappa:g}; give finite values above 0, or use "
             "netdyn.mean_field."
         )
-    delta = model.delta
+    delta, spread = model.delta, checks.truth("spread", spread)
+    gained = 0.5 if spread else None  # Half of all updates create.
     # At these values of f, group b or group a has no cross links left.
     lowest, highest = 1 / (3 - delta), 2 / (3 + delta)
 
@@ -252,18 +283,19 @@ def fixed_point(model: Model) -> FixedPoint:
         """Return k_ab as group a counts it less k_ab as group b does, over k_a + k_b."""
         h, from_a, from_b = balance(f)
         log_ratio = _log_degree(a, f) - _log_degree(b, h)
+        if spread:
+            log_ratio = math.log(_degree(a, f, gained) / _degree(b, h, gained))
         return expit(log_ratio) * from_a - expit(-log_ratio) * from_b
 
-    if a.sigma == b.sigma == math.inf:
+    if a.sigma == b.sigma == math.inf and not spread:
         f = _physical_root(delta, a.kappa, b.kappa)
     else:
         f = brentq(mismatch, lowest, highest, xtol=1e-16)
     h, from_a, from_b = balance(f)
-    k_a = a.kappa * (1 / f - 1) ** (1 / a.sigma)
-    k_b = b.kappa * (1 / h - 1) ** (1 / b.sigma)
+    k_a, k_b = _degree(a, f, gained), _degree(b, h, gained)
     k_aa = k_a * (1 + delta) * f / (2 * (1 - f))
     k_bb = k_b * (1 - delta) * h / (2 * (1 - h))
     # The smaller of the two shares is a difference of nearly equal numbers.
     k_ab = k_a * from_a if from_a > from_b else k_b * from_b
-    cautions.if_unreliable("fixed_point", model, k_to_of(model, [k_aa, k_ab, k_bb]), [f, h])
+    _caution("fixed_point", model, [k_aa, k_ab, k_bb], [f, h], spread)
     return FixedPoint(k_aa, k_ab, k_bb, k_a, k_b, f, h, theta=k_ab / k_bb)

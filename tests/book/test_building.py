@@ -214,6 +214,6 @@ def test_the_pages_link_to_the_pdf_which_shows_results_and_no_controls(html, fir
     _, contents, chapter, _ = PdfReader(html / "book" / link).pages
     assert re.search(r"The first\s*3.*The second\s*4", contents.extract_text(), re.DOTALL)
     text = chapter.extract_text()
-    assert all(word in text for word in ("101", "102", "Solution", "103", "(7)"))
-    assert "Show" not in text and "100 +" not in text
+    assert all(word in text for word in ("101", "Solution", "103", "(7)"))
+    assert "102" not in text and "Show" not in text and "100 +" not in text
     assert [link.get_object()["/Dest"] for link in chapter["/Annots"]] == ["/second"]

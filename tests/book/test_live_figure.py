@@ -277,6 +277,7 @@ def test_a_bad_value_or_a_heading_leaves_the_run_alone(shared):
 
 def test_opening_page_shows_and_names_the_three_plateaus(site, phone):
     figure = Figure(phone, site, "index")
+    assert figure.root.locator("path.faint").get_attribute("d").count("L") > 100
     for level in presets.STAIRCASE.levels():
         figure.button(level["name"]).press("Enter")
         figure.wait()

@@ -144,9 +144,13 @@ def test_page_is_whole_offline_accessible_and_fits_a_phone(name, site, phone):
     assert levels[0] == 1 and (levels[1:] > 1).all() and (np.diff(levels) <= 1).all()
 
     images = phone.locator("article img").evaluate_all(
-        "all => all.map(image => [image.src, image.naturalWidth, image.alt])"
+        "all => all.map(image => [image.currentSrc, image.naturalWidth, image.alt])"
     )
     assert not [alt for _, width, alt in images if not width or not alt or alt.endswith(".png")]
+    # Figures have 160 pixels to the inch, and letters of 10 points, which must keep 10 pixels here.
+    figures = phone.locator("article .cell_output img[src^='../_images']")
+    scales = figures.evaluate_all("all => all.map(image => image.width / image.naturalWidth)")
+    assert all(scale * 160 * 10 / 72 >= 10 for scale in scales)
     files = [source for source, _, _ in images if source.startswith("file:")]
     pictures = [Path(url2pathname(urlparse(source).path)) for source in files]
     assert sum(file.stat().st_size for file in [path, *pictures]) < 2e6
@@ -213,6 +217,7 @@ def test_pdf_holds_every_chapter_and_has_no_dead_link(site, browser, tmp_path):
     for page in book.pages:
         for link in (annotation.get_object() for annotation in page.get("/Annots", [])):
             assert link.get("/Dest") in places or link["/A"]["/URI"].startswith("https://")
+    assert len(book.pages) <= 85 and "Abstract" in book.pages[0].extract_text()
     contents = book.pages[1].extract_text()
     for name in PAGES[: -len(TOC["parts"][-1]["chapters"])]:
         number = book.get_destination_page_number(places[f"/{Path(name).name}"]) + 1

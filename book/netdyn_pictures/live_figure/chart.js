@@ -5,7 +5,7 @@ import { at } from "./dom.js";
 
 /**
  * @typedef {object} Curve
- * @property {string} style Classes: a colour, and "run", "theory", "finer" or "band".
+ * @property {string} style Classes: a colour, and "run", "faint", "theory", "finer" or "band".
  * @property {number[][]} points As [time, value]. NaN leaves a gap. A band lists its outline.
  *
  * @typedef {object} Level A regime, and the value that θ takes in it.

@@ -16,6 +16,7 @@ import { turns } from "./turns.js";
  * @property {number} top
  * @property {(import("./chart.js").Level & {typical: number})[]} levels
  * @property {import("./comparison.js").Finer | null} finer
+ * @property {number[][]} finished The whole run, as [time, θ].
  */
 
 /**

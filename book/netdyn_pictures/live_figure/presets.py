@@ -52,12 +52,22 @@ class Preset:
             {"name": "late", "theta": 3, "from": t2, "to": self.end, "typical": self.end // 2},
         ]
 
+    def traced(self, count: int) -> Any:
+        """Return θ of the preset's run, at so many times that are even on a logarithmic axis."""
+        times = np.geomspace(0.2, self.end, count)
+        run = netdyn.simulate(self.model, times=times, seed=SEED, progress=False).squeeze()
+        return run.k_ab / run.k_bb
+
     def described(self, *, theory: bool) -> dict[str, Any]:
         """Return the preset as main.js reads it, with its predicted band if ``theory``."""
         values = self.settings | {"seed": SEED}
         finer = None
         if theory and self.banded:
             finer = tabulated(netdyn.fluctuations(self.model, times=moments(self.end, 40)))
+        finished = []
+        if self.staircase and not theory:
+            theta = self.traced(150)
+            finished = np.column_stack([theta.time, theta]).round(3).tolist()
         return {
             "name": self.name,
             "note": self.note,
@@ -67,6 +77,7 @@ class Preset:
             "top": self.top,
             "levels": self.levels() if self.staircase else [],
             "finer": finer,
+            "finished": finished,
         }
 
 

@@ -12,7 +12,7 @@ import { Run, ratio } from "./run.js";
  * @param {HTMLElement} root
  * @param {import("./main.js").Preset} preset
  */
-export function staircase(root, { address, end, levels }) {
+export function staircase(root, { address, end, levels, finished }) {
   const { phases, seed } = readAddress(address);
   const { n, kappa_a, kappa_b } = phases[0].settings;
   let run = new Run(phases, seed);
@@ -65,7 +65,10 @@ export function staircase(root, { address, end, levels }) {
       log: true,
       top: 5.8,
       levels,
-      curves: [{ style: "run theta", points }],
+      curves: [
+        { style: "faint theta", points: finished },
+        { style: "run theta", points },
+      ],
     });
     for (const histogram of histograms) histogram.show(run);
     showIntroverts(stopped);

@@ -49,12 +49,12 @@ def _introverts(ax: Any, network: netdyn.Network) -> None:
 def staircase() -> bytes:
     """Return the opening page's run as a PNG."""
     model, levels = STAIRCASE.model, STAIRCASE.levels()
-    times = np.geomspace(0.2, STAIRCASE.end, 400)
-    run = netdyn.simulate(model, times=times, realizations=1, seed=SEED, progress=False).squeeze()
+    theta = STAIRCASE.traced(400)
+    times = theta.time.values
     figure = Figure(figsize=(7, 4.6), layout="constrained")
     axes = figure.subplot_mosaic("ttt;012", height_ratios=[2.4, 1])
     ax = axes["t"]
-    ax.semilogx(times, run.k_ab / run.k_bb, color=COLOURS["theta"], lw=1.8)
+    ax.semilogx(times, theta, color=COLOURS["theta"], lw=1.8)
     ax.set(xlim=times[[0, -1]], ylim=(0, 5.8), yticks=[1, 3, 5], ylabel=r"$\theta$")
     ax.set_xlabel("time $t$, in turns per person")
     ax.set_title(

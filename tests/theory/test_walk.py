@@ -1,0 +1,109 @@
+"""The steady states with the spread of degrees, against algebra and the degree-resolved theory."""
+
+import warnings
+
+import numpy as np
+import pytest
+import sympy as sp
+from sympy import Rational as R
+
+import netdyn
+from netdyn import Group, fixed_point, plateau, two_populations
+from netdyn.theory import walk
+
+pytestmark = pytest.mark.filterwarnings("error::UserWarning")
+
+
+def exact_offset(c_mean, u, kappa):
+    """Return the walk's mean less kappa under a step rule, with both tails summed to infinity."""
+    d, j = 2 * c_mean + u - 1, sp.Symbol("j", integer=True, nonnegative=True)
+
+    def ratio(k):
+        here, above = (sp.Heaviside(kappa - degree, R(1, 2)) for degree in (k, k + 1))
+        return (here + u) / (1 - above + d)
+
+    middle = sp.floor(kappa)
+    up = ratio(middle) * ratio(middle + 1) ** j
+    down = 1 / (ratio(middle - 1) * ratio(middle - 2) ** j)
+    weight, moment = (sp.summation(x, (j, 0, sp.oo)) for x in (up + down, (j + 1) * (up - down)))
+    return middle - kappa + moment / (1 + weight)
+
+
+@pytest.mark.parametrize(
+    ("c_mean", "u", "whole", "half"),
+    [
+        (R(1, 4), R(5, 8), R(83, 66), R(7, 6)),
+        (R(1, 3), R(1, 2), R(11, 16), R(5, 8)),
+        (R(2, 3), R(1, 2), R(-37, 40), R(-7, 8)),
+    ],
+)
+def test_the_table_of_offsets(c_mean, u, whole, half):
+    for kappa, offset in (R(80), whole), (R(161, 2), half):
+        assert exact_offset(c_mean, u, kappa) == offset
+        group = Group("g", 1, float(kappa), np.inf)
+        # Cut off just past kappa, the sum rests on its geometric tail.
+        for degrees in 83, 500:
+            summed = walk.mean_degree(group, float(u), float(2 * c_mean + u - 1), degrees)
+            assert summed.item() - float(kappa) == pytest.approx(float(offset), abs=1e-10)
+
+
+def test_the_public_calls_have_those_offsets():
+    model = two_populations(10**9, 0, 10**6, 40, np.inf)
+    end = fixed_point(model, spread=True)
+    offsets = plateau(model, spread=True).k_b - 40, end.k_b - 40, end.k_a - 10**6
+    assert offsets == pytest.approx([83 / 66, 11 / 16, -37 / 40], abs=1e-3)
+
+
+def gaps(kappa_a, kappa_b, delta, sigma):
+    """Return the gaps [spread, ...] in the plateau's k_bb and k_b, and in the final degrees."""
+    found = []
+    for kappa, method, names in (
+        (np.inf, plateau, ["k_bb", "k_b"]),
+        (kappa_a, fixed_point, ["k_aa", "k_ab", "k_bb", "k_a", "k_b"]),
+    ):
+        model = two_populations(10**8, delta, kappa, kappa_b, sigma)
+        end = 60 + 12 * kappa_b + (2 * kappa_a if method is fixed_point else 0)
+        resolved = netdyn.degree_resolved(model, times=[end])
+        states = [method(model, spread=spread) for spread in (False, True)]
+        found += [[getattr(s, name) / resolved[name].item() - 1 for s in states] for name in names]
+    return np.abs(found).T
+
+
+@pytest.mark.parametrize(("low", "high", "bound"), [(5, 10, 0.03), (10, 16, 0.01)])
+def test_a_scan_against_the_degree_resolved_theory(low, high, bound):
+    warnings.filterwarnings("ignore", ".*probably far too low")
+    random, found = np.random.default_rng(low), []
+    for kappa_b in low, *random.uniform(low, high, 3):
+        sigma = 5 / random.uniform(0, 1)
+        found.append(
+            gaps(kappa_b * random.uniform(2, 6), kappa_b, random.uniform(-0.5, 0.5), sigma)
+        )
+    printed, mended = np.max(found, axis=0)
+    assert mended[1:].max() < bound < printed[1:].max()
+    assert mended[0] < 0.1
+
+
+@pytest.mark.parametrize(
+    ("method", "settings"),
+    [
+        (plateau, {"kappa_b": 4}),
+        (fixed_point, {"kappa_b": 4}),
+        (fixed_point, {"kappa_b": 5, "sigma": 1}),
+        (plateau, {"delta": 0.9}),
+    ],
+)
+def test_a_kappa_that_is_too_small_names_the_better_theory(method, settings):
+    with pytest.warns(UserWarning, match="spread=True.*'b'.*degree_resolved"):
+        method(two_populations(10**4, **settings), spread=True)
+
+
+@pytest.mark.parametrize("method", [plateau, fixed_point])
+def test_spread_sweeps_and_replays(method):
+    model = two_populations()
+    fixed = netdyn.sweep(model, {"kappa_b": [8, 10]}, method=method, spread=True)
+    both = netdyn.sweep(model, {"spread": [False, True]}, method=method)
+    assert both.k_b.values.tolist() == [method(model).k_b, method(model, spread=True).k_b]
+    assert fixed.k_b[1] == both.k_b[1] > both.k_b[0]
+    assert all(netdyn.replay(result).identical(result) for result in (fixed, both))
+    with pytest.raises(TypeError, match="spread='no'"):
+        method(model, spread="no")
