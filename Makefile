@@ -15,6 +15,8 @@ PYTEST := $(BIN)/pytest --nbval --numprocesses logical --maxprocesses 4 --dist l
 	--no-loadscope-reorder
 
 export PATH := $(CURDIR)/$(BIN):$(PATH)
+# uv leaves compiling to the first import. Unless that is kept, every kernel does it again.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: book preview pdf test lint notebooks outputs lab bench lock
 

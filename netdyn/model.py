@@ -375,12 +375,8 @@ def two_populations(
         Preferred degrees of the extroverts and the introverts, as in :class:`Group`.
     sigma : float
         Rigidity of both groups: how sharply a node turns from creating links to cutting them.
-    rule : callable, optional
-        A custom creation rule for both groups, as in :class:`Group`.
-    creation : {"non-neighbour", "any"}
-        Whom a node may draw as a new partner, as in :class:`Model`.
-    homophily : float
-        J, from -1 to 1: the bias toward links within the groups, as in :class:`Model`.
+    rule, creation, homophily
+        As in :class:`Group` and :class:`Model`.
     """
     size_a, size_b = split(n, delta)
     for name, kappa in ("kappa_a", kappa_a), ("kappa_b", kappa_b):

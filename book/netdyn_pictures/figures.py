@@ -3,7 +3,6 @@
 import base64
 import io
 import itertools
-import textwrap
 from typing import Any
 
 import matplotlib as mpl
@@ -11,12 +10,10 @@ import matplotlib.pyplot as plt
 import xarray as xr
 from matplotlib.figure import Figure
 
-from netdyn_pictures import prose
+from netdyn_pictures import phones, prose
 from netdyn_pictures.palette import COLOURS, CYCLE, LABELS, plain
 
 _MARKERS = {"k_ab": "D", "k_bb": "s"}
-# At this width, letters of 10 points have 11 pixels on a screen of 390.
-_PHONE_INCHES = 4.5
 
 
 def figure(nrows: int = 1, ncols: int = 1, height: float = 3.6, **options: Any) -> tuple[Any, Any]:
@@ -111,18 +108,6 @@ def _png(fig: Figure) -> str:
     return base64.b64encode(png.getvalue()).decode()
 
 
-def _narrow(fig: Figure) -> None:
-    """Lay a figure out again for a phone, with the same letters on a narrower sheet."""
-    fig.set_figwidth(_PHONE_INCHES)
-    for ax in fig.axes:
-        ax.title.set_fontsize(10)
-        # About 12 letters fit in an inch, of which the y axis takes most of one.
-        room = int(12 * (_PHONE_INCHES - 0.8) / getattr(ax.get_gridspec(), "ncols", 1))
-        for text in ax.title, ax.xaxis.label:
-            if "$" not in (words := text.get_text()) and "\n" not in words:
-                text.set_text(textwrap.fill(words, room, break_long_words=False))
-
-
 def show(fig: Figure, number: int, caption: str, alt: str) -> None:
     """Show a figure in a notebook, and close it.
 
@@ -141,8 +126,8 @@ def show(fig: Figure, number: int, caption: str, alt: str) -> None:
     shown = {"alt": alt, "width": round(120 * fig.get_figwidth())}
     bundle = {"image/png": _png(fig), "text/plain": alt}
     metadata: dict[str, Any] = {"image/png": shown}
-    if fig.get_layout_engine() and fig.get_figwidth() > _PHONE_INCHES:
-        _narrow(fig)
+    if fig.get_layout_engine() and fig.get_figwidth() > phones.INCHES:
+        phones.narrow(fig)
         metadata["phone"] = _png(fig)
     plt.close(fig)
     prose.display(bundle, metadata=metadata)

@@ -139,8 +139,7 @@ def sis(
     -------
     xarray.Dataset
         The variables of :func:`simulate`, the infected fraction ``prevalence``, and
-        ``group_prevalence`` by group name. To average over the epidemics that survive, use
-        ``summarize(runs.where(runs.prevalence > 0), skipna=True)``.
+        ``group_prevalence`` by group name. :func:`summarize` can average the survivors alone.
     """
     given = locals()
     return collect([job_for(given)], Options(*(given[name] for name in RUNNING)))

@@ -82,8 +82,7 @@ class Network:
         """Start from your own graph, which is left as it is.
 
         A value *by node* is the name of a node attribute, a mapping or Series labelled by node,
-        or an array in the graph's order. Labels are always matched. A default index 0, 1, 2, ...
-        counts as labels only if it names every node, and warns unless both readings agree.
+        or an array in the graph's order. A default index 0, 1, 2, ... is ambiguous, and may warn.
 
         Parameters
         ----------
@@ -96,12 +95,8 @@ class Network:
         kappa, sigma : float, by node, or by group
             By group means a mapping or Series labelled by the groups, which then come in its
             order. A group's entry may itself be by node, for that group's nodes.
-        rule : callable, optional
-            A custom creation rule, as in :class:`Group`.
-        homophily : float
-            As in :class:`Model`.
-        seed : int, optional
-            Without one, a seed is drawn.
+        rule, homophily, seed
+            As in :class:`Group`, :class:`Model` and :class:`Network`.
         """
         start = graphs.read(graph, group, {"kappa": kappa, "sigma": sigma}, rule, homophily)
         return cls(start.model, seed, start=start)

@@ -34,8 +34,8 @@ def drift(
 ) -> xr.Dataset:
     """Return the closed-form law for the slow drift of the intermediate regime.
 
-    Let a = N_a / N, b = N_b / N and s = t / N. An extrovert has yet to meet the share
-    w = 1 - k_aa / N_a of the others, and an introvert gets Phi links per step from extroverts::
+    With a = N_a / N, b = N_b / N and s = t / N, an extrovert has yet to meet the share w of the
+    others, and an introvert gets Phi links per step from extroverts::
 
         a (1 - w) - b ln w = 2 s
         Phi   = a / (a w + b)
@@ -47,10 +47,8 @@ def drift(
     model : Model
         Two groups with the paper's c(k), and 0 < kappa_b < kappa_a. With ``creation="any"``,
         Phi = a at all times, and only the extroverts' degree changes.
-    t_max : int, optional
-        Last time, in steps of N updates. The result holds 0, 1, ... ``t_max``.
-    times : array_like, optional
-        Increasing times to return instead.
+    t_max, times
+        As in :func:`mean_field`.
 
     Returns
     -------

@@ -78,8 +78,8 @@ def mean_field(
         a mapping with these keys, such as one time of another result. For any number, the table
         ``k_to[g, h]`` of mean links from a node of group g to group h. Labels, as on a Series,
         DataFrame or DataArray, decide which value is which.
-    start : Network, networkx.Graph or array of shape (links, 2), optional
-        The network at time 0, as in :func:`simulate`. Its mean degrees serve as ``initial``.
+    start
+        As in :func:`simulate`. Its mean degrees serve as ``initial``.
 
     Returns
     -------

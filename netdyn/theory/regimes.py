@@ -109,10 +109,6 @@ def early_slopes(model: Model) -> EarlySlopes:
     ----------
     model : Model
         Two groups whose isolated nodes always create. Only ``delta`` affects the result.
-
-    Returns
-    -------
-    EarlySlopes
     """
     for group in require(model, "early_slopes", pair=True, uniform=True, neutral=True).groups:
         if (chance := float(group.creation_probability(0))) < 1:
@@ -184,10 +180,6 @@ def crossover_times(model: Model) -> CrossoverTimes:
         Two groups with the paper's rule, and kappa_a far enough above kappa_b > 0 for t2 to
         come after t1. The crossovers are sharp only for a step rule, so the times are those of
         ``sigma=inf`` whatever the model's ``sigma``.
-
-    Returns
-    -------
-    CrossoverTimes
     """
     state, end = _plateau(model, "crossover_times", rigid=True)
     # Extroverts with no limit never arrive, in a network of any size.
@@ -212,17 +204,12 @@ def plateau(model: Model, *, spread: bool = False) -> Plateau:
     Parameters
     ----------
     model : Model
-        Two groups with the paper's rule, and kappa_a far enough above kappa_b > 0 for t2 to
-        come after t1. The extroverts are taken never to cut, which is exact for
+        As in :func:`crossover_times`. The extroverts are taken never to cut, which is exact for
         ``kappa_a=inf``.
     spread : bool
         Take k_b from the random walk of one node's degree, which counts its queue of unwanted
         links. It warns if kappa is below 5, or too small beside the scatter. Under a long
         queue k_bb comes out high, by up to about a tenth before it warns.
-
-    Returns
-    -------
-    Plateau
     """
     spread = checks.truth("spread", spread)
     state, _ = _plateau(model, "plateau", rigid=False, spread=spread)
@@ -255,10 +242,6 @@ def fixed_point(model: Model, *, spread: bool = False) -> FixedPoint:
         Two groups with the paper's rule, and preferred degrees that are finite and above 0.
     spread : bool
         Take k_a and k_b from the walk, as in :func:`plateau`.
-
-    Returns
-    -------
-    FixedPoint
     """
     a, b = require(model, "fixed_point", pair=True, uniform=True, fermi=True, neutral=True).groups
     if not (0 < a.kappa < math.inf and 0 < b.kappa < math.inf):

@@ -63,17 +63,14 @@ def degree_resolved(
     model : Model
         One or two groups, each with one ``kappa`` and one ``sigma``. Custom rules,
         ``homophily`` and ``creation="any"`` are followed.
-    t_max : int, optional
-        Last time, in steps of N updates. The result holds 0, 1, ... ``t_max``.
-    times : array_like, optional
-        Increasing times to return instead. They may be fractional. The work stops once the
-        solution is at rest, so a very large time gives the stationary state.
+    t_max, times
+        As in :func:`mean_field`. The work stops at rest, so a very large time gives the
+        stationary state.
     degree_times : array_like, optional
         Increasing times, up to ``t_max``, at which to keep the degree distributions. By
         default they are kept at every time.
-    start : Network, networkx.Graph or array of shape (links, 2), optional
-        The links at time 0, as in :func:`simulate`; by default there are none. The theory reads
-        only how many links each node has to each group.
+    start
+        As in :func:`simulate`. The theory reads only how many links each node has to each group.
 
     Returns
     -------
@@ -149,13 +146,10 @@ def fluctuations(
     ----------
     model : Model
         Any model that :func:`degree_resolved` takes.
-    t_max : int, optional
-        Last time, in steps of N updates. The result holds 0, 1, ... ``t_max``.
-    times : array_like, optional
-        Increasing times to return instead. A few times cost less than many, and a very large one
-        gives the stationary state.
-    start : Network, networkx.Graph or array of shape (links, 2), optional
-        The links at time 0, which all realizations share; by default there are none.
+    t_max, times
+        As in :func:`mean_field`. A few times cost less than many.
+    start
+        As in :func:`simulate`. All realizations share it.
 
     Returns
     -------

@@ -71,11 +71,8 @@ def master_equation(
     model : Model
         Any model of at most 7 nodes. Six nodes form 32,768 networks and take a millisecond per
         update; seven form two million, and need about 2 GB.
-    t_max : int, optional
-        Last time, in steps of N updates. The result holds 0, 1, ... ``t_max``.
-    times : array_like, optional
-        Increasing times to return instead. A fractional one means the nearest update. The work
-        stops once the chain is stationary, so times may be very large.
+    t_max, times
+        As in :func:`mean_field`. A fractional time means the nearest update.
 
     Returns
     -------

@@ -59,10 +59,8 @@ def reduced_master_equation(
     model : Model
         Two groups, each with one ``kappa`` and one ``sigma``, whose link counts can take at
         most two million sets of values. For equal groups that means N <= 28.
-    t_max : int, optional
-        Last time, in steps of N updates. The result holds 0, 1, ... ``t_max``.
-    times : array_like, optional
-        Increasing times to return instead. A fractional one means the nearest update.
+    t_max, times
+        As in :func:`master_equation`.
     form : {"finite", "normalized"}
         The paper's rates, which divide a node's free places by N and so leave a chance of
         staying put, or those that divide by its number of non-neighbours. Each leads to the
@@ -78,7 +76,7 @@ def reduced_master_equation(
     Raises
     ------
     RuntimeError
-        If a time lies beyond a million updates, and the chain is not stationary by then.
+        As in :func:`master_equation`.
 
     Warns
     -----
