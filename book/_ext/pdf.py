@@ -87,17 +87,17 @@ def _document(source: Path, html: Path) -> str:
     config = yaml.safe_load((source / "_config.yml").read_text(encoding="utf-8"))
     title = escape(texts[printed[0]].h1.get_text())
     contents, chapters, headers = [], [], []
-    for caption, pages in parts.items():
+    # A change of running head starts a page. So parts have one, and their chapters run on.
+    for part, (caption, pages) in enumerate(parts.items()):
         contents.append(f'<p class="part">{escape(caption)}</p>')
+        header = f'content: "{caption}"; font: italic 9.5pt Text; color: #555;'
+        headers.append(f"@page part-{part} {{ @top-right {{ {header} }} }}")
         for page in pages:
             name, heading = _anchor(page), texts[page].h1.get_text()
             contents.append(f'<a href="#{name}">{escape(heading)}<span class="page"></span></a>')
             chapters.append(
-                f'<div class="chapter" id="{name}" style="page: of-{name}">{texts[page]}</div>'
+                f'<div class="chapter" id="{name}" style="page: part-{part}">{texts[page]}</div>'
             )
-            quoted = "".join(f"\\{ord(letter):06x}" for letter in heading)
-            header = f'content: "{quoted}"; font: italic 9.5pt Text; color: #555;'
-            headers.append(f"@page of-{name} {{ @top-right {{ {header} }} }}")
     head = [f'<link rel="stylesheet" href="_static/{name}.css">' for name in _SHEETS]
     head += [f'<script defer src="_static/{name}.js"></script>' for name in _SCRIPTS]
     return f"""<!DOCTYPE html>
