@@ -147,8 +147,8 @@ class Model:
         on meeting itself or a neighbour.
     homophily : float
         J, from -1 to 1. Above 0 it favours links within groups, and below 0 links across them. With
-        s = 1 for two nodes of one group and -1 otherwise, a creation that has been drawn is carried
-        out with chance (1 + Js) / (1 + abs(J)), and a cut with (1 - Js) / (1 + abs(J)). A refused
+        e = 1 for two nodes of one group and -1 otherwise, a creation that has been drawn is carried
+        out with chance (1 + Je) / (1 + abs(J)), and a cut with (1 - Je) / (1 + abs(J)). A refused
         move counts as an update. The paper's model has J = 0.
     """
 

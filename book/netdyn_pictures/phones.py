@@ -43,7 +43,7 @@ def narrow(fig: Figure) -> None:
         for text in ax.title, ax.xaxis.label:
             text.set_text(_wrapped(text.get_text(), room))
         boxes = [tick.get_window_extent() for tick in _shown_ticks(ax)]
-        if any(one.x1 > other.x0 - 4 for one, other in pairwise(boxes)):
+        if any(one.x1 > other.x0 - 4 for one, other in pairwise(sorted(boxes, key=lambda b: b.x0))):
             ax.tick_params("x", labelrotation=45)
         if (legend := ax.get_legend()) and grid.nrows == 1:
             legend.set_loc("lower center")

@@ -111,9 +111,9 @@ class Job:
     def run(self, seed: int, first: int, count: int, watch: Watch = lambda updates: None) -> Batch:
         """Compute ``count`` realizations from number ``first`` on."""
         network = self._engine()
-        graph, runs = self.start and self.start.graph, []
+        graph, observers, runs = self.start and self.start.graph, self.observers, []
         for number, words in enumerate(streams.words(seed, first, count), first):
-            look = self.observers and partial(self.observers.look, network, seed, number, graph)
+            look = partial(observers.look, network, seed, number, graph) if observers else None
             network.restart(words[0], self.edges)
             runs.append(self._realize(network, words[1], watch, look))
         batch = {name: _stack([run[name] for run in runs]) for name in runs[0]}
