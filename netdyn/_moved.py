@@ -77,7 +77,8 @@ class Sparse(NamedTuple):
 def network_state(state: dict[str, Any]) -> dict[str, Any]:
     """Return a pickled ``Network`` as the plain data that it is today."""
     state = _from_engine(state) if "_engine" in state else state
-    return {"realization": 0, "infected": (), "listed": list(state["graph"] or ())} | state
+    since = {"realization": 0, "infected": (), "borrowed": False}
+    return since | {"listed": list(state["graph"] or ())} | state
 
 
 def _from_engine(state: dict[str, Any]) -> dict[str, Any]:

@@ -20,14 +20,10 @@ DEFAULTS: dict[str, Any] = {"creation": "-".join(["non", "neighbour"]), "homophi
 
 
 class Labels(tuple[Any, ...]):
-    """A group's labels. ``listed`` is all nodes of the model, in the order of the user's graph."""
+    """A group's labels, and what is known of their origin."""
 
-    listed: Sequence[Any]
-
-    def __new__(cls, nodes: Sequence[Any], listed: Sequence[Any] = ()) -> "Labels":
-        labels = super().__new__(cls, nodes)
-        labels.listed = listed
-        return labels
+    listed: Sequence[Any] = ()  # All nodes of the model, in the order of the user's graph.
+    borrowed = False  # Whether the model had none of its own, and took those of a start.
 
 
 @dataclass(frozen=True, eq=False)
@@ -307,6 +303,13 @@ def _decode(entry: dict[str, Any]) -> Group:
     kappa, sigma = (np.array(entry[key], dtype=object).astype(float) for key in ("kappa", "sigma"))
     rule = rules.TabulatedRule(rows) if rows else None
     return Group(entry["name"], entry["size"], kappa, sigma, rule=rule)
+
+
+def relabelled(model: Model, groups: Sequence[Group]) -> Model:
+    """Return ``model`` with its groups under other labels. Custom rules are not called again."""
+    twin = object.__new__(Model)
+    vars(twin).update({k: v for k, v in vars(model).items() if k != "_json"}, groups=tuple(groups))
+    return twin
 
 
 def group_of_nodes(model: Model) -> NDArray[np.int64]:

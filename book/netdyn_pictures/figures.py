@@ -38,11 +38,6 @@ def _each_group(draw: Any, data: xr.Dataset, name: str, style: dict[str, Any]) -
     """Call ``draw(data, style)``, or if ``name`` is by group, list what it gives for each."""
     values = data[name]
     named = [dim for dim in values.dims if dim in ("group", "partner")] if values.ndim > 1 else []
-    if values.ndim - len(named) != 1:
-        raise ValueError(
-            f"name={name!r} has the dimensions {values.dims}, and one x axis is needed; select "
-            "from the others with .sel(...)."
-        )
     drawn = []
     for i, groups in enumerate(itertools.product(*(data[dim].values for dim in named))):
         own = {"label": plain(" to ".join(groups)).lstrip("_"), "color": CYCLE[i % len(CYCLE)]}

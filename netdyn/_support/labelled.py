@@ -36,6 +36,16 @@ def only_counts(values: Any, found: Mapping[Any, Any]) -> bool:
     return hasattr(values, "to_numpy") and unnamed and list(found) == list(range(len(found)))
 
 
+def warn_of_default_index(name: str, order: Sequence[Any] | None) -> None:
+    """Say that a column's rows were taken in this order of nodes or, with None, by their index."""
+    how = f"in the order {checks.brief(list(order))}" if order else "as the nodes' labels"
+    checks.warn(
+        f"{name} has the default index 0, 1, 2, ..., which may not say whose row is whose, and is "
+        f"read {how}. Index its table by node, with set_index or rename_axis('node')."
+        + ("" if name == "infected_nodes" else " A plain array goes by position.")
+    )
+
+
 def in_order(name: str, values: Any, labels: Sequence[Hashable], what: str) -> Any:
     """Return the value of each of ``labels``, or ``values`` as they are if they have no labels.
 
@@ -47,17 +57,9 @@ def in_order(name: str, values: Any, labels: Sequence[Hashable], what: str) -> A
         return values
     if only_counts(values, found):
         rows, named = list(found.values()), all(label in found for label in labels)
-        if named:
-            agree = [repr(found[label]) for label in labels] == list(map(repr, rows))
-        else:  # With another length, the caller refuses them.
-            agree = len(set(map(repr, rows))) == 1 or len(rows) != len(labels)
-        if what == "node" and not agree:
-            how = "as the nodes' labels" if named else f"in the order {checks.brief(list(labels))}"
-            checks.warn(
-                f"{name} has the default index 0, 1, 2, ..., which may not say whose row is whose, "
-                f"and is read {how}. Index its table by node, with set_index or rename_axis('node')"
-                + ("." if name == "infected_nodes" else ". A plain array goes by position.")
-            )
+        otherwise = [found[label] for label in labels] if named else rows[:1] * len(rows)
+        if what == "node" and len(rows) == len(labels) and repr(otherwise) != repr(rows):
+            warn_of_default_index(name, None if named else labels)
         if not named:
             return rows
     for label in labels:

@@ -1,5 +1,6 @@
 """NetworkX graphs in and out: a model from a graph and its tables, and a graph from links."""
 
+import numbers
 from collections.abc import Hashable, Mapping
 from typing import Any
 
@@ -32,35 +33,36 @@ def read(
         name: _per_group(graph, name, given, members, "group" if attribute is None else attribute)
         for name, given in preferences.items()
     }
-    chosen = (own[name] for name, given in preferences.items() if _by_group(name, given, members))
-    order = _order(list(members), list(next(chosen, ())), group)
+    choosers = [name for name, given in preferences.items() if _by_group(name, given, members)]
+    order = _order(list(members), {name: list(own[name]) for name in choosers}, group)
     groups = [
         Group(str(g), len(members[g]), own["kappa"][g], own["sigma"][g], rule=rule) for g in order
     ]
     model = Model(groups, homophily=homophily)
     nodes = sorted(graph, key=lambda node: model.names.index(str(group_of[node])))
-    start = starts.of_graph(graph, roster.enrolled(model, nodes, tuple(graph)))
+    start = starts.of_graph(graph, roster.enrolled(model, nodes, tuple(graph), borrowed=False))
     if attribute is None and not networkx().get_node_attributes(graph, "group"):
         networkx().set_node_attributes(start.graph, group_of, "group")
     return start
 
 
-def _order(met: list[Any], chosen: list[Any], group: Any) -> list[Any]:
+def _order(met: list[Any], chosen: dict[str, list[Any]], group: Any) -> list[Any]:
     """Return the groups as kappa or sigma has ``chosen``, else as a Categorical does, or as met."""
     kind: Any = getattr(group, "dtype", None)
     ranked = [g for g in kind.categories if g in met] if getattr(kind, "ordered", False) else []
-    order = chosen or ranked or met
+    chooser = next(iter(chosen), None)
+    order = chosen[chooser] if chooser else ranked or met
+    counted = all(isinstance(value, numbers.Real) for value in met)
+    usual = sorted(met, key=lambda value: value if counted else str(value).casefold())
     names = list(map(str, order))
-    usual = ranked or chosen or sorted(met, key=lambda value: str(value).casefold())
-    if len(order) == 2 and order != usual and set(names) != {"a", "b"}:
+    if len(met) == 2 and order != (ranked or (order if chooser else usual)) and {*names} != {*"ab"}:
         reason = (
-            "kappa or sigma overrules the Categorical" if chosen else "the graph lists it first"
+            f"{chooser} overrules the Categorical. Give both the same order."
+            if chooser
+            else "the graph lists it first. To choose, give group as an ordered Categorical, or "
+            f"kappa as a mapping by group, in an order such as {list(map(str, usual))}."
         )
-        checks.warn(
-            f"Group {names[0]!r} is a in k_a and k_ab, and {names[1]!r} is b, because {reason}. To "
-            "choose, give group as an ordered pandas.Categorical, or sigma or kappa by group in "
-            f"the order that you mean, as in sigma={dict.fromkeys(usual, 100)}."
-        )
+        checks.warn(f"Group {names[0]!r} is a in k_a, and {names[1]!r} is b, because {reason}")
     return order
 
 
@@ -77,8 +79,17 @@ def write(start: starts.Start) -> Any:
         return {node: str(value) for node, value in graph.nodes(data=attribute)}
 
     group_of = {n: model.names[g] for n, g in zip(labels, group_of_nodes(model), strict=True)}
-    if group_of not in map(held, graph.nodes[labels[0]]) and (len(model.groups) > 1 or not source):
-        networkx().set_node_attributes(graph, group_of, "group")
+    attributes = graph.nodes[labels[0]]
+    holding = [name for name in attributes if held(name) == group_of]
+    rival = "group" in attributes and set(held("group").values()) <= set(model.names)
+    if not holding and (len(model.groups) > 1 or not source):
+        free = "group" if rival or "group" not in attributes else "netdyn_group"
+        networkx().set_node_attributes(graph, group_of, free)
+    elif rival and "group" not in holding:
+        checks.warn(
+            f"The model's groups are in the attribute {holding[0]!r}. The graph's own attribute "
+            "'group' differs, and netdyn would read that by default; rename it in your graph."
+        )
     return graph
 
 

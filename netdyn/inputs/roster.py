@@ -5,7 +5,7 @@ two ways that differ, one is taken, with a warning that says how to make the mea
 """
 
 import numbers
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from netdyn._support import checks
-from netdyn.model import Group, Labels, Model, by_group
+from netdyn.model import Group, Labels, Model, by_group, relabelled
 
 
 def labels(model: Model) -> list[Any] | None:
@@ -34,10 +34,23 @@ def groups(model: Model) -> dict[Any, str]:
     return {n: g.name for g in model.groups if isinstance(g.labels, tuple) for n in g.labels}
 
 
-def enrolled(model: Model, nodes: Sequence[Any], order: Sequence[Any]) -> Model:
+def borrowed(model: Model) -> bool:
+    """Return whether the model has no roster of its own, but at most that of a start."""
+    return getattr(model.groups[0].labels, "borrowed", not labels(model))
+
+
+def enrolled(model: Model, nodes: Sequence[Any], order: Sequence[Any], borrowed: bool) -> Model:
     """Return ``model`` with ``nodes`` as its labels, place by place. The user had another order."""
-    pairs = zip(model.groups, by_group(model, nodes), strict=True)
-    return replace(model, groups=[replace(g, labels=Labels(own, order)) for g, own in pairs])
+    parts = [Labels(own) for own in by_group(model, nodes)]
+    for part in parts:
+        part.listed, part.borrowed = order, borrowed
+    pairs = zip(model.groups, parts, strict=True)
+    return relabelled(model, [replace(group, labels=part) for group, part in pairs])
+
+
+def without(model: Model) -> Model:
+    """Return ``model`` with no labels."""
+    return relabelled(model, [replace(group, labels=None) for group in model.groups])
 
 
 def _has_values_for(group: Group, nodes: Sequence[Any]) -> bool:
@@ -60,9 +73,10 @@ def in_order_of_values(model: Model, nodes: Sequence[Any]) -> list[Any]:
     return [n for g, own in pairs for n in (g.labels or () if _has_values_for(g, own) else own)]
 
 
-def adopted(model: Model, nodes: Sequence[Any], order: Sequence[Any]) -> Model:
+def adopted(model: Model, nodes: Sequence[Any], order: Sequence[Any], borrowed: bool) -> Model:
     """Do as :func:`enrolled`, but let each node take its kappa and sigma along."""
-    known, moved, astray = groups(model), [], []
+    # A file may have turned the labels into text.
+    known, moved, astray = {str(node): name for node, name in groups(model).items()}, [], []
     for group, own in zip(model.groups, by_group(model, nodes), strict=True):
         values = {name: getattr(group, name) for name in ("kappa", "sigma")}
         if _has_values_for(group, own):
@@ -70,19 +84,15 @@ def adopted(model: Model, nodes: Sequence[Any], order: Sequence[Any]) -> Model:
             values = {k: v[[place[n] for n in own]] if np.ndim(v) else v for k, v in values.items()}
         elif group.disordered and isinstance(group.labels, tuple):
             astray += own
-        astray += [node for node in own if known.get(node, group.name) != group.name]
+        astray += [node for node in own if known.get(str(node), group.name) != group.name]
         moved.append(replace(group, **values))
     if astray:
         checks.warn(
             f"The model was made for other nodes, or has {checks.brief(astray)} in another group. "
-            "The network's groups are kept, and values by node go by position. To choose, build "
-            "a model for this very graph with Network.from_networkx."
+            "The network's groups are kept, and values by node go by position. To regroup the "
+            "nodes, give Network(model, start=...) a model and a start with the same labels."
         )
-    return enrolled(replace(model, groups=moved), nodes, order)
-
-
-def _is_number(node: Any, n: int) -> bool:
-    return isinstance(node, numbers.Real) and 0 <= float(node) < n and float(node) % 1 == 0
+    return enrolled(relabelled(model, moved), nodes, order, borrowed)
 
 
 def numbers_of(
@@ -96,35 +106,34 @@ def numbers_of(
     roster = labels(model)
     place = {node: i for i, node in enumerate(roster or range(model.n))}
 
-    def known(node: Any) -> bool:
-        try:
-            return node in place and not isinstance(node, bool | np.bool_)
-        except TypeError:  # It cannot be hashed.
-            return False
-
-    strangers = [node for row in nodes for node in row if not known(node)]
-    as_labels = None if strangers else np.array([[place[n] for n in r] for r in nodes], np.int64)
-    if roster and remedy and all(_is_number(node, model.n) for row in nodes for node in row):
-        as_numbers = np.array(nodes, np.int64)
-        if as_labels is None or not labelled:
-            if labelled or (as_labels is not None and differ(as_labels, as_numbers)):
+    flat = [node for row in nodes for node in row]
+    kinds = set(map(type, flat))
+    unfit = {kind for kind in kinds if kind in (bool, np.bool_) or not issubclass(kind, Hashable)}
+    places = [-1 if type(node) in unfit else place.get(node, -1) for node in flat]
+    as_labels = np.array(places, np.int64).reshape(len(nodes), -1 if flat else 0)
+    known = (as_labels >= 0).all()
+    if roster and remedy and not unfit and all(issubclass(kind, numbers.Real) for kind in kinds):
+        as_numbers = np.reshape(np.array(flat, float), as_labels.shape)
+        if np.isin(as_numbers, np.arange(model.n)).all() and not (known and labelled):
+            if labelled or (known and differ(as_labels, as_numbers)):
                 warn_of_numbers(name, model, remedy)
-            return as_numbers
-    if as_labels is None:
+            return as_numbers.astype(np.int64)
+    if not known:
         known_ones = (
             f"the model's labels, which are {checks.brief(roster)}"
             if roster
             else f"numbers from 0 to {model.n - 1}, or a start whose nodes have these labels"
         )
         raise ValueError(
-            f"{name} has the unknown node {checks.brief(strangers[0])}; give {known_ones}."
+            f"{name} has the unknown node {checks.brief(flat[places.index(-1)])}; give {known_ones}."
         )
     return as_labels
 
 
 def differ(one: NDArray[Any], other: NDArray[Any]) -> bool:
     """Return whether two arrays hold different sets of rows, each row in any order."""
-    return {*map(frozenset, one.tolist())} != {*map(frozenset, other.tolist())}
+    one, other = (np.sort(rows, axis=1) for rows in (one, other))
+    return bool(one.size) and (one[np.lexsort(one.T)] != other[np.lexsort(other.T)]).any().item()
 
 
 def warn_of_numbers(name: str, model: Model, remedy: str) -> None:

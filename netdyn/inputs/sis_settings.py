@@ -168,7 +168,7 @@ def _infected_nodes(given: Any, model: Model, start: Start | None) -> list[int]:
     """Return the numbers of the nodes that are infected at first, in increasing order."""
     name = "infected_nodes"
     if isinstance(given, dict) and list(given) == [_NUMBERS] and np.iterable(given[_NUMBERS]):
-        given, model = given[_NUMBERS], Model.from_json(model.to_json())
+        given, model = given[_NUMBERS], roster.without(model)
     if isinstance(given, tuple | frozenset) and given in (roster.labels(model) or ()):
         given = [given]
     nodes, marked = _listed(given, model)
@@ -211,9 +211,13 @@ def _listed(given: Any, model: Model) -> tuple[list[Any], bool]:
             f"{name}={checks.brief(given)} is not allowed; list the infected nodes, or give a "
             "mapping or Series from nodes to True or False."
         )
-    if len(marks) == model.n and labelled.only_counts(given, marks):
-        everyone = roster.listed(model)
-        marks = dict(zip(everyone, labelled.in_order(name, given, everyone, "node"), strict=True))
+    if labelled.only_counts(given, marks):
+        everyone = list(roster.listed(model))
+        if len(marks) == model.n:
+            values = labelled.in_order(name, given, everyone, "node")
+            marks = dict(zip(everyone, values, strict=True))
+        elif everyone != list(range(model.n)):
+            labelled.warn_of_default_index(name, None)
     return [node for node, ill in marks.items() if ill], True
 
 

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Hashable, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -53,6 +54,14 @@ def read(start: Any, model: Model) -> Start | None:
         return Start(model, checked_edges(_pairs(start, model), model.n))
     if (before := roster.labels(start.model)) is None:
         require_sizes("start", start.model, model)
+        if (own := roster.labels(model)) and set(own) == set(range(model.n)) and own != sorted(own):
+            roster.warn_of_numbers("start", model, "To mean labels, give start.to_networkx().")
+        return replace(start, model=model)
+    if (
+        roster.labels(model) == before
+        and model.sizes == start.model.sizes
+        and not roster.borrowed(model)
+    ):
         return replace(start, model=model)
     model = _adopting(model, before, roster.listed(start.model), start)
     if roster.labels(model) == before:
@@ -67,12 +76,20 @@ def _adopting(model: Model, nodes: list[Any], order: Sequence[Any], start: Any) 
     Seeds depend on how these are numbered: as in the start, unless a group has values by node.
     """
     group_of = roster.groups(model)
-    if len(nodes) != model.n or group_of.keys() != set(nodes):  # Only then do the start's count.
-        if isinstance(start, Start):
-            require_sizes("start", start.model, model)
-        group_of = roster.groups(start.model) if isinstance(start, Start) else _groups(start, model)
+    known = len(nodes) == model.n and group_of.keys() == set(nodes)
+    if not known or roster.borrowed(model):  # Only then do the start's own groups count.
+        with suppress(*[ValueError] * known):
+            if isinstance(start, Start):
+                require_sizes("start", start.model, model)
+            theirs = (
+                roster.groups(start.model) if isinstance(start, Start) else _groups(start, model)
+            )
+            model = roster.without(model) if known and theirs != group_of else model
+            group_of = theirs
     nodes = sorted(nodes, key=lambda node: model.names.index(group_of[node]))
-    return roster.adopted(model, roster.in_order_of_values(model, nodes), order)
+    return roster.adopted(
+        model, roster.in_order_of_values(model, nodes), order, roster.borrowed(model)
+    )
 
 
 def of_graph(graph: Any, model: Model) -> Start:
@@ -185,9 +202,10 @@ def _pairs(start: Any, model: Model) -> Any:
             named = [(index[i], index[j]) for i, j in _entries(start, n)]
             return roster.numbers_of("start", named, model, _PLAINLY, labelled=True)
     pairs = _entries(start, n)
-    # Row i may as well be the graph's i-th node, or the node with the label i.
-    for rows in (roster.listed(model), range(n)) if labels else ():
-        if set(rows) == set(labels or ()):
+    if labels:
+        # Row i may as well be the graph's i-th node, or the one with the i-th number as its label.
+        counted = all(isinstance(label, int | np.integer) for label in labels)
+        for rows in roster.listed(model), sorted(labels) if counted else labels:
             numbers = roster.numbers_of("start", [rows], model, "", labelled=True)[0]
             if roster.differ(numbers[pairs], pairs):
                 roster.warn_of_numbers("start", model, _PLAINLY)

@@ -76,7 +76,7 @@ class Network:
         kappa: Any,
         sigma: Any = 100,
         rule: Rule | None = None,
-        homophily: float = 0.0,
+        homophily: float = DEFAULTS["homophily"],
         seed: Any = None,
     ) -> "Network":
         """Start from your own graph, which is left as it is.
@@ -106,7 +106,7 @@ class Network:
 
         Its nodes are :attr:`labels`. A network that began as a graph keeps its attributes, and so
         does each original edge that is present now. The model's groups are in the attribute
-        ``"group"``, unless another holds them already.
+        ``"group"``, unless another holds them, or in ``"netdyn_group"`` if that name is taken.
         """
         return graphs.write(self._as_start())
 
@@ -144,8 +144,8 @@ class Network:
                     f"mention. To keep it, give dataclasses.replace(network.model, groups=...); to "
                     f"drop it, give the model {name}={default!r}."
                 )
-        if labels := roster.labels(old):
-            model = roster.adopted(model, labels, roster.listed(old))
+        if roster.labels(old) or roster.labels(model):
+            model = roster.adopted(model, self.labels, roster.listed(old), roster.borrowed(old))
         with self._lock:
             self._engine.follow(Blueprint(model, self._engine.blueprint.layout, _PLANNED_STEPS))
 
@@ -215,6 +215,7 @@ class Network:
                 "graph": self._graph,
                 "labels": labels,
                 "listed": labels and list(roster.listed(self.model)),
+                "borrowed": roster.borrowed(self.model),
                 "realization": self._realization,
                 "infected": np.array(self._infected, np.int64),
             }
@@ -224,7 +225,7 @@ class Network:
         model, degrees, ends = state["model"], state["degrees"], state["neighbours"]
         _require_mutual(degrees, ends, model.n)
         if state["labels"] is not None:
-            model = roster.enrolled(model, state["labels"], state["listed"])
+            model = roster.enrolled(model, state["labels"], state["listed"], state["borrowed"])
         clock = checks.whole("clock", state["clock"])
         if abs(checks.updates_by(state["asked"], model.n, "time") - clock) > 1 + 1e-12 * clock:
             raise ValueError("The stored network's two clocks disagree; save it again.")

@@ -13,7 +13,7 @@ from netdyn._support import checks
 from netdyn.results import provenance
 from netdyn.studies import sweeps
 
-_LABELS = " Results keep no labels or attributes; if the functions read any, give start= too."
+_LABELS = " Results keep no labels or attributes, so give start= too, as the Network at time 0."
 
 
 def replay(result: xr.Dataset, **running: Any) -> xr.Dataset:
@@ -55,7 +55,7 @@ def replay(result: xr.Dataset, **running: Any) -> xr.Dataset:
     method = checks.choice("result.attrs['method']", attrs["method"], methods)
     model, arguments = netdyn.Model.from_json(attrs["model"]), json.loads(attrs["arguments"])
     observed = arguments.pop("observe", [])
-    labels = "" if "start" in running else _LABELS
+    labels = "" if hasattr(running.get("start"), "advance") else _LABELS
     if lacking := [name for name in observed if name not in (running.get("observe") or {})]:
         checks.warn(
             f"The variables {lacking} came from functions, which results do not store, and are "
@@ -100,6 +100,7 @@ def replay(result: xr.Dataset, **running: Any) -> xr.Dataset:
             f"result holds something else than its attributes describe: {'; '.join(found)}. The "
             "replay follows the attributes. If result was joined from runs with different "
             "settings or seeds, replay each of those by itself."
+            + (labels if "start" in running else "")
         )
     return again
 

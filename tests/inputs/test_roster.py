@@ -214,12 +214,13 @@ def test_a_table_without_set_index_warns_and_the_remedies_work():
 
 def test_an_order_of_groups_that_nothing_chose_warns_and_the_remedy_works():
     graph, sides = nx.path_graph(3), list("yxx")
-    with pytest.warns(UserWarning, match=r"'y' is a.*sigma=\{'x': 100, 'y': 100\}"):
+    with pytest.warns(UserWarning, match="'y' is a.*Categorical.*mapping by group"):
         assert Network.from_networkx(graph, sides, kappa=1).model.names == ("y", "x")
     for order in "xy", "yx":
-        model = Network.from_networkx(graph, sides, kappa=1, sigma=dict.fromkeys(order, 100)).model
+        model = Network.from_networkx(graph, sides, kappa=dict.fromkeys(order, 1)).model
         assert model.names == tuple(order)
-    with pytest.warns(UserWarning, match="overrules the Categorical"):
+    assert Network.from_networkx(graph, [9, 10, 10], kappa=1).model.names == ("9", "10")
+    with pytest.warns(UserWarning, match="kappa overrules the Categorical"):
         Network.from_networkx(graph, pd.Categorical(sides, ordered=True), kappa={"y": 1, "x": 2})
 
 
@@ -251,3 +252,49 @@ def test_a_quench_does_not_drop_a_setting_in_silence(setting):
         network.model = netdyn.Model(groups)
     network.model = kept
     network.model = netdyn.Model(groups, homophily=0.0, creation="non-neighbour")
+
+
+def test_a_start_does_not_call_a_custom_rule_again():
+    chance = [1]
+    model = netdyn.two_populations(4, rule=lambda k, kappa: chance[0])
+    chance[0] = 0
+    assert Network(model, start=Network(model).to_networkx()).model == model
+
+
+def test_a_plain_model_is_not_bound_to_the_groups_of_its_first_start(square):
+    graph, network = square
+    plain = Network(netdyn.two_populations(4), start=network.to_networkx())
+    nx.set_node_attributes(graph, dict(enumerate("aabb")), "group")
+    for each in plain, through_a_file(plain):
+        assert k_ab(each.model, graph) == 1 and k_ab(each.model, graph.edges) == 0
+
+
+def test_other_ways_to_mistake_the_nodes_warn(square):
+    graph, network = square
+    unlabelled = Network(netdyn.two_populations(4), start=[(0, 2)])
+    as_text = nx.relabel_nodes(graph, str)
+    nx.set_node_attributes(as_text, dict(zip("0123", "aabb", strict=True)), "group")
+    from_one = nx.Graph([(1, 3), (2, 4)])
+    counted = Network.from_networkx(from_one, list("aabb"), kappa=2)
+    longer = {"start": counted, "infected_nodes": pd.Series([False, True, *[False] * 3])} | STILL
+    for call in (
+        lambda: k_ab(network.model, unlabelled),
+        lambda: setattr(unlabelled, "model", network.model),
+        lambda: k_ab(network.model, as_text),
+        lambda: k_ab(counted.model, nx.to_numpy_array(from_one, sorted(from_one))),
+        lambda: netdyn.sis(counted.model, **longer),
+    ):
+        with pytest.warns(UserWarning, match="numbers|another group|default index"):
+            call()
+    assert unlabelled.labels == [0, 1, 2, 3]
+
+
+def test_an_export_holds_the_groups_and_loses_no_other_attribute(square):
+    graph, _ = square
+    nx.set_node_attributes(graph, "adult", "group")
+    exported = Network.from_networkx(graph, list("abab"), kappa=2).to_networkx()
+    assert exported.nodes[1] == {"group": "adult", "netdyn_group": "b"}
+    for name, sides in ("group", "aabb"), ("null", "abab"):
+        nx.set_node_attributes(graph, dict(enumerate(sides)), name)
+    with pytest.warns(UserWarning, match="in the attribute 'null'.*rename"):
+        Network.from_networkx(graph, "null", kappa=2).to_networkx()

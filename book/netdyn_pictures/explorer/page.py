@@ -19,6 +19,7 @@ def _payload(views: Sequence[View], sliders: Sequence[Slider], panels: Sequence[
 
     def stored(values: Any, limits: Any) -> int:
         # Four digits, and more where an axis lies far from zero for its length.
+        limits = [limit or 0 for limit in limits]
         digits = 4 + int(np.clip(np.log10(np.abs(limits).max() / (np.ptp(limits) or 1)), 0, 13))
         rounded = tuple(float(f"{v:.{digits}g}") if np.isfinite(v) else None for v in values)
         return arrays.setdefault(rounded, len(arrays))

@@ -34,14 +34,18 @@ def collect(jobs: Sequence[Job], options: Options, sweep: Sweep | None = None) -
         results.put(task, batch)
 
     with execution.bar(updates, options.progress) as bar, ExitStack() as cleanup:
-        folder, witness = None, None
+        folder, observed = None, jobs[0].observed
+        witnesses: dict[Task, Any] = {}  # The observers' values in each batch's first realization.
         if options.checkpoint is not None:
             folder = Checkpoint(options.checkpoint, options.seed, describe)
             for task in folder.tasks():
-                if (count := results.lacks(task)) and (batch := folder.read(task)):
-                    results.put(task, batch)
-                    bar.update(count * jobs[task.point].updates)
-                    witness = witness or (task._replace(count=1), batch)
+                count = results.lacks(task)
+                if (count or (observed and not witnesses)) and (batch := folder.read(task)):
+                    if count:
+                        results.put(task, batch)
+                        bar.update(count * jobs[task.point].updates)
+                    if observed:
+                        witnesses[task._replace(count=1)] = batch[OBSERVED][0].copy()
         attrs = folder.attrs if folder else describe(streams.resolve(options.seed))
         if start := next((job.start for job in jobs if not job.arguments().get("frozen")), None):
             start.warn_if_repeated(attrs["seed"], numbers)
@@ -49,11 +53,13 @@ def collect(jobs: Sequence[Job], options: Options, sweep: Sweep | None = None) -
         if not options.executor:
             cleanup.callback(pool.shutdown, wait=False)
         run = partial(execution.execute, jobs, attrs["seed"], pool, 2 * threads or None)
-        if folder and witness and jobs[0].observers:
-            # No reading of a function's code can tell whether it has changed. Its values can.
+        if folder and witnesses:
+            # No reading of a function's code can tell whether it has changed. Its values can, and
+            # best where they vary most.
+            task = max(witnesses, key=lambda each: np.unique(witnesses[each]).size)
             again: Batch = {}
-            run([witness[0]], execution.bar(0, False), lambda task, batch: again.update(batch))
-            folder.compare(jobs[0].observed, witness[1][OBSERVED][0], again[OBSERVED][0])
+            run([task], execution.bar(0, False), lambda _, batch: again.update(batch))
+            folder.compare(observed, witnesses[task], again[OBSERVED][0])
         pending = [
             t for i, row in enumerate(results.missing) for t in batching.spans(i, numbers[row])
         ]

@@ -80,7 +80,7 @@ def degree_resolved(
         ``boundary_mass`` bounds the probability that ever lay on an edge of the truncation.
         ``valid`` is 0 at the times when the means may be off by more than 1.5 %, and otherwise 1.
         It is a number, so that two results can be subtracted whole. Select with
-        ``result.where(result.valid == 1)``.
+        ``result.k_ab.where(result.valid == 1)``.
 
     Warns
     -----

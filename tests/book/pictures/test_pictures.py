@@ -130,6 +130,5 @@ def test_a_variable_by_group_is_drawn_for_each():
     assert [each.get_label() for each in drawn] == [r"\$shy\$", "bold"]
     np.testing.assert_array_equal(drawn[1].lines[0].get_ydata(), mean.k.sel(group="bold"))
     assert len({line.get_color() for line in pictures.predicted(ax, mean, "k_to")}) == 4
-    with pytest.raises(ValueError, match=r"\.sel"):
-        pictures.predicted(ax, mean.expand_dims(sigma=2), "k_a")
+    pictures.predicted(ax, mean.expand_dims(sigma=2, axis=-1), "k_a")
     plt.close(fig)

@@ -198,6 +198,20 @@ def test_an_observer_that_has_changed_is_noticed_by_its_values(tmp_path, monkeyp
     assert quick(checkpoint=tmp_path, observe=HUBS).identical(first)
 
 
+def test_the_check_uses_a_realization_that_tells_even_if_it_is_not_asked_for(tmp_path):
+    def hubs(cut, realizations):
+        observe = {"hubs": lambda network: (network.degrees > cut).sum()}
+        options = {"realizations": realizations, "seed": 1, "observe": observe}
+        netdyn.sweep(MODEL, {"kappa_a": [4, 20]}, 40, checkpoint=tmp_path / "a", **options)
+
+    hubs(15, 2)
+    with pytest.warns(UserWarning, match="other values"):
+        hubs(25, 2)
+    quick(checkpoint=tmp_path / "b", observe=HUBS)
+    with pytest.warns(UserWarning, match="other values"):
+        quick(checkpoint=tmp_path / "b", observe={"hubs": lambda network: -1}, realizations=[9])
+
+
 def test_a_folder_with_old_and_new_values_always_warns(tmp_path):
     quick(checkpoint=tmp_path, observe=HUBS)
     for observe in {"hubs": lambda network: -1}, HUBS:
