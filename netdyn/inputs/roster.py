@@ -119,13 +119,13 @@ def numbers_of(
                 warn_of_numbers(name, model, remedy)
             return as_numbers.astype(np.int64)
     if not known:
-        known_ones = (
+        choice = (
             f"the model's labels, which are {checks.brief(roster)}"
             if roster
             else f"numbers from 0 to {model.n - 1}, or a start whose nodes have these labels"
         )
         raise ValueError(
-            f"{name} has the unknown node {checks.brief(flat[places.index(-1)])}; give {known_ones}."
+            f"{name} has the unknown node {checks.brief(flat[places.index(-1)])}; give {choice}."
         )
     return as_labels
 

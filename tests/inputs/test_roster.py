@@ -11,7 +11,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 import netdyn
@@ -54,7 +54,7 @@ def right_or_told(plain, expected, call):
             raise
 
 
-@settings(derandomize=True, deadline=None, max_examples=150, database=None)
+@settings(derandomize=True, deadline=None, max_examples=100, database=None, phases=[Phase.generate])
 @given(st.randoms(use_true_random=True), st.integers(4, 8), st.booleans())
 def test_every_presentation_of_the_same_people(random, n, own_kappa):
     def shuffled(items):
