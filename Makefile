@@ -10,9 +10,9 @@ OLDEST := 11
 NEWEST := 14
 SUITS := -c 'import sys; sys.exit(not $(OLDEST) <= sys.version_info[1] <= $(if $(PINS),$(NEWEST),99))'
 READY := .venv/$(if $(PINS),pinned,newest)
-# A chapter's cells share a kernel, so each file stays with one worker.
-PYTEST := $(BIN)/pytest --nbval --numprocesses logical --maxprocesses 4 --dist loadfile \
-	--no-loadscope-reorder
+# A chapter's cells share a kernel, so each file stays with one worker. Even on two cores a third
+# pays, as the others often wait for a kernel or a browser.
+PYTEST := $(BIN)/pytest --nbval --numprocesses 3 --dist loadfile --no-loadscope-reorder
 
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 # uv leaves compiling to the first import. Unless that is kept, every kernel does it again.

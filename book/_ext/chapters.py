@@ -51,7 +51,7 @@ def _run(path: Path) -> Any:
         store_widget_state=False,
     )
     try:
-        notebook = client.execute(cwd=str(path.parent))
+        notebook = client.execute(cwd=str(path.parent), env=os.environ | {"NETDYN_PHONES": "1"})
     except Exception as error:
         raise ExtensionError(f"{path.name} failed. {error}") from None
     print(f"Ran {path.name} in {time.monotonic() - began:.0f} s.", flush=True)

@@ -3,6 +3,7 @@
 import base64
 import io
 import itertools
+import os
 from typing import Any
 
 import matplotlib as mpl
@@ -121,7 +122,8 @@ def show(fig: Figure, number: int, caption: str, alt: str) -> None:
     shown = {"alt": alt, "width": round(120 * fig.get_figwidth())}
     bundle = {"image/png": _png(fig), "text/plain": alt}
     metadata: dict[str, Any] = {"image/png": shown}
-    if fig.get_layout_engine() and fig.get_figwidth() > phones.INCHES:
+    # Only the built book has a use for a second, narrow form, and asks for it.
+    if os.getenv("NETDYN_PHONES") and fig.get_figwidth() > phones.INCHES:
         phones.narrow(fig)
         metadata["phone"] = _png(fig)
     plt.close(fig)

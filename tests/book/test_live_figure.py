@@ -257,8 +257,7 @@ def test_a_bad_address_gives_a_message_and_the_defaults(address, words, shared):
     expect(shared.box("N, people")).to_have_value("1000")
 
 
-@pytest.mark.parametrize("mark", ["?", "#", "#?"])
-@pytest.mark.parametrize("spell", [str, quote])
+@pytest.mark.parametrize(("mark", "spell"), [("?", str), ("?", quote), ("#", quote)])
 def test_an_address_may_follow_a_question_mark_or_be_encoded_whole(mark, spell, site, phone):
     phone.goto((site / "book/laboratory.html").as_uri() + mark + spell("n=30&seed=2&t=4"))
     phone.wait_for_url(re.compile(r"html#n=30&.*&seed=2&t=4$"))

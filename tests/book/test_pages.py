@@ -1,7 +1,7 @@
 """The built book in a real browser, offline. It is built from the chapters' saved outputs."""
 
 import ast
-import itertools
+import json
 import os
 import re
 import subprocess
@@ -64,8 +64,9 @@ def out_of_sight(page):
     }""")
 
 
-# Contrast is by far axe's slowest rule, so it gets one of each set of texts that are painted alike.
-ONE_OF_EACH_LOOK = """() => {
+# Only rules that can be serious. Contrast is by far the slowest, so it gets one of each set of
+# texts that are painted alike.
+AXE = """async () => {
     const ground = (element) => {
         if (!element) return "";
         const { backgroundColor, backgroundImage, opacity, position } = getComputedStyle(element);
@@ -80,22 +81,31 @@ ONE_OF_EACH_LOOK = """() => {
         const look = [element.tagName, color, fontSize, fontWeight, ground(element)].join();
         if (!looks.has(look)) looks.set(look, element);
     }
-    return [...looks.values()];
-}"""
-AXE = f"""async () => {{
-    const options = {{ resultTypes: ["violations"], preload: false, selectors: false }};
-    const rules = {{ "color-contrast": {{ enabled: false }} }};
-    const most = await axe.run(document, {{ ...options, rules }});
-    const samples = ({ONE_OF_EACH_LOOK})();
-    const rest = await axe.run(samples, {{ ...options, runOnly: ["color-contrast"] }});
+    const options = { resultTypes: ["violations"], preload: false, selectors: false };
+    const slight = axe._audit.rules.filter(rule => ["minor", "moderate"].includes(rule.impact));
+    const off = ["color-contrast", ...slight.map(rule => rule.id)];
+    const rules = Object.fromEntries(off.map(id => [id, { enabled: false }]));
+    const most = await axe.run(document, { ...options, rules });
+    const rest = await axe.run([...looks.values()], { ...options, runOnly: ["color-contrast"] });
     return [...most.violations, ...rest.violations];
-}}"""
+}"""
+# axe is slow on what says nothing new: the insides of formulas, and further tokens of one kind.
+THIN_OUT = """() => {
+    document.querySelectorAll("mjx-container :is(svg, math) > *").forEach(part => part.remove());
+    const seen = new Set();
+    for (const token of document.querySelectorAll("pre > span")) {
+        const kind = `${token.className} ${token.closest(".cell_output") === null}`;
+        const text = token.textContent;
+        if (seen.has(kind) || !/\\w\\w/.test(text)) token.replaceWith(text);
+        else seen.add(kind);
+    }
+    document.querySelectorAll("pre").forEach(code => code.normalize());
+}"""
 
 
 def barriers(page):
     """Return what axe-core finds serious or critical, on a light phone and on a dark desktop."""
-    # The letters of a formula are drawings, which screen readers skip and axe is slow to check.
-    page.evaluate("document.querySelectorAll('mjx-container > svg > *').forEach(g => g.remove())")
+    page.evaluate(THIN_OUT)
     page.add_style_tag(content="* { transition: none !important; }")
     page.evaluate(Axe().axe_script)
     violations = page.evaluate(AXE)
@@ -172,6 +182,10 @@ def test_sliders_show_what_the_package_computes(name, number, imports, cell, sit
     explorer = explorer_of(imports, cell)
     phone.goto((site / f"{name}.html").as_uri())
     box = phone.locator(".explorer").nth(number)
+    stored = json.loads(box.locator("script").text_content())
+    for view in stored["views"]:  # At every setting there is something to see.
+        values = (y for curve in view["curves"] for y in stored["arrays"][curve[5]])
+        assert view.get("drawing") or any(y is not None for y in values)
     drawing = (
         "root => [...root.querySelectorAll('canvas, img')].map(c => c.src ?? c.toDataURL()) + ''"
     )
@@ -194,14 +208,6 @@ def test_sliders_show_what_the_package_computes(name, number, imports, cell, sit
     for values, curve in zip(drawn, view.curves, strict=True):
         expected = np.where(np.isfinite(curve.y), curve.y, np.nan)
         np.testing.assert_allclose(np.array(values, float), expected, rtol=1e-3, atol=1e-6)
-
-
-@pytest.mark.parametrize(("name", "number", "imports", "cell"), list(explorer_cells()))
-def test_explorer_runs_at_every_corner(name, number, imports, cell):
-    explorer = explorer_of(imports, cell)
-    for corner in itertools.product([0, -1], repeat=len(explorer.sliders)):
-        view = explorer.view(corner)
-        assert view.drawing or any(np.isfinite(curve.y).any() for curve in view.curves)
 
 
 @pytest.mark.parametrize("path", sorted(ROOT.glob("book/*.ipynb")), ids=lambda path: path.stem)

@@ -12,21 +12,24 @@ from netdyn import Group, fixed_point, plateau, two_populations
 from netdyn.theory import walk
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
+Q = sp.Symbol("q")
+# The sums of q**j and of (j + 1) q**j, over j from 0.
+TAIL = sp.Matrix([1 / (1 - Q), sp.diff(1 / (1 - Q), Q)])
 
 
 def exact_offset(c_mean, u, kappa):
     """Return the walk's mean less kappa under a step rule, with both tails summed to infinity."""
-    d, j = 2 * c_mean + u - 1, sp.Symbol("j", integer=True, nonnegative=True)
+    d = 2 * c_mean + u - 1
 
     def ratio(k):
         here, above = (sp.Heaviside(kappa - degree, R(1, 2)) for degree in (k, k + 1))
         return (here + u) / (1 - above + d)
 
     middle = sp.floor(kappa)
-    up = ratio(middle) * ratio(middle + 1) ** j
-    down = 1 / (ratio(middle - 1) * ratio(middle - 2) ** j)
-    weight, moment = (sp.summation(x, (j, 0, sp.oo)) for x in (up + down, (j + 1) * (up - down)))
-    return middle - kappa + moment / (1 + weight)
+    # Each tail's first term, and the ratio of its further ones.
+    above = ratio(middle) * TAIL.subs(Q, ratio(middle + 1))
+    below = TAIL.subs(Q, 1 / ratio(middle - 2)) / ratio(middle - 1)
+    return middle - kappa + (above[1] - below[1]) / (1 + above[0] + below[0])
 
 
 @pytest.mark.parametrize(
