@@ -1,4 +1,5 @@
 from . import pictures as pictures
+from ._support.checks import NetdynWarning as NetdynWarning
 from ._support.machine import TooLargeError as TooLargeError
 from .model import Group as Group
 from .model import Model as Model

@@ -16,18 +16,25 @@ from netdyn._support import machine
 _OWN = "netdyn", "netdyn_pictures"
 
 
+class NetdynWarning(UserWarning):
+    """The category of every warning that netdyn issues.
+
+    ``warnings.simplefilter("error", netdyn.NetdynWarning)`` turns them all into errors.
+    """
+
+
 def brief(value: Any) -> str:
     """Return a value as an error message shows it, with long ones cut short."""
     return reprlib.repr(value.item() if isinstance(value, np.generic) else value)
 
 
 def warn(message: str) -> None:
-    """Issue a UserWarning that points at the user's call, however deep in netdyn it arises."""
+    """Issue a NetdynWarning that points at the user's call, however deep in netdyn it arises."""
     frame: Any = sys._getframe(1)
     level = 2
     while frame.f_back and frame.f_globals.get("__name__", "").split(".")[0] in _OWN:
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, stacklevel=level)
+    warnings.warn(message, NetdynWarning, stacklevel=level)
 
 
 def missing(value: Any) -> bool:
