@@ -1,4 +1,4 @@
-"""Details of the text that plain Markdown cannot mark: numbers of equations, captions, links."""
+"""Details of the text that plain Markdown cannot mark: layout of equations, captions, links."""
 
 import re
 from typing import Any
@@ -29,16 +29,36 @@ def _link_settings(app: Any, tree: Any) -> None:
             )
 
 
-def _number_equations(app: Any, tree: Any, page: str) -> None:
-    """Set each tag beside its equation. MathJax would leave as much room again on the left."""
+def _breakable(formula: Any, latex: str) -> Any:
+    r"""Return the formula in parts, which stand in one line if they fit and wrap if they do not.
+
+    MathJax cannot break a line itself. Statements are parted by ``\qquad``, and a statement may
+    break at ``\allowbreak``.
+    """
+    statements = nodes.compound(classes=["statements"])
+    for statement in latex.split(r"\qquad"):
+        parts = nodes.compound(classes=["statement"])
+        for place, text in enumerate(statement.split(r"\allowbreak")):
+            part = formula.copy()
+            # The empty group keeps the space before a leading = or +.
+            part += nodes.Text(("{}" if place else "") + text.strip())
+            parts += part
+        statements += parts
+    return statements
+
+
+def _lay_out_equations(app: Any, tree: Any, page: str) -> None:
+    """Let each equation wrap, and set its tag beside it, where MathJax would waste the room."""
     for formula in list(tree.findall(nodes.math_block)):
         tags = _TAG.findall(formula.astext())
-        if len(tags) == 1:
-            # Sphinx would take a blank line for the start of another equation.
-            formula[:] = [nodes.Text(re.sub(r"\n\s*\n", "\n", _TAG.sub("", formula.astext())))]
-            row = nodes.compound(classes=["equation"])
-            formula.parent.replace(formula, row)
-            row += [formula, nodes.inline("", f"({tags[0]})", classes=["equation-number"])]
+        if len(tags) > 1:
+            continue
+        # Sphinx would take a blank line for the start of another equation.
+        latex = re.sub(r"\n\s*\n", "\n", _TAG.sub("", formula.astext()))
+        row = nodes.compound(classes=["equation"])
+        row += _breakable(formula, latex)
+        row += [nodes.inline("", f"({tag})", classes=["equation-number"]) for tag in tags]
+        formula.parent.replace(formula, row)
 
 
 def _mark_captions(app: Any, tree: Any, page: str) -> None:
@@ -77,6 +97,6 @@ def setup(app: Any) -> dict[str, bool]:
     """Register the extension."""
     app.connect("doctree-read", _describe_images)
     app.connect("doctree-read", _link_settings)
-    for change in _number_equations, _mark_captions, _bind_punctuation, _bind_errors:
+    for change in _lay_out_equations, _mark_captions, _bind_punctuation, _bind_errors:
         app.connect("doctree-resolved", change)
     return {"parallel_read_safe": True}

@@ -1,6 +1,7 @@
 """Sliders that work both in a static page and with a live kernel."""
 
 import itertools
+import sys
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -12,12 +13,26 @@ from netdyn_pictures.explorer import page, widget
 from netdyn_pictures.explorer.views import Panel, Slider, View
 
 
+def _has_a_reader() -> bool:
+    """Return whether a person runs this cell, and not a program that builds or tests a page.
+
+    Only front ends with a person behind them tell the kernel that it may ask for input.
+    """
+    ipython = sys.modules.get("IPython")
+    shell: Any = ipython.get_ipython() if ipython else None
+    if not hasattr(shell, "kernel"):
+        return False
+    request = shell.kernel.get_parent()
+    return bool(request.get("content", {}).get("allow_stdin"))
+
+
 class Explorer:
     """A plot that follows sliders. End a notebook cell with one to show it.
 
     In JupyterLab each move of a slider calls ``function``. A web page has no Python behind it,
-    so every combination of the sliders' values is also computed in advance. Keep to a few
-    hundred combinations.
+    so when the book is built every combination of the sliders' values is computed in advance. Keep
+    to a few hundred combinations. If each panel has both its limits, JupyterLab skips that work,
+    and the explorer appears at once; the notebook then saves only the starting view.
 
     Parameters
     ----------
@@ -72,7 +87,14 @@ class Explorer:
         sliders = list(self.sliders.values())
         start = self.view([slider.index for slider in sliders])
         box = widget.box(self.view, sliders, panels, self.caption)
+        limits_given = all(panel.xlim and panel.ylim for panel in self._panels)
+        if limits_given and _has_a_reader():
+            # The reader uses the widget, so the page need hold no more than a still.
+            views = [start]
+            sliders = [Slider(slider.label, [slider.start], slider.start) for slider in sliders]
+        else:
+            views = self._views
         return box._repr_mimebundle_() | {
-            "text/html": page.html(self._views, start, sliders, panels, self.caption),
+            "text/html": page.html(views, start, sliders, panels, self.caption),
             "text/plain": f"Explorer: {start.text}",
         }

@@ -2,14 +2,14 @@
 "use strict";
 
 /**
- * What page.py writes. A curve's x and y are places in `arrays`.
+ * What page.py writes. A curve's x and y are places in `arrays`, and a drawing lists places in `pieces`.
  * @typedef {[label: string, panel: number, style: string, colour: string, x: number, y: number]} ExplorerCurve
  * @typedef {{curves: ExplorerCurve[], marks: Record<string, number>, text: string,
- *   drawing?: string, alt?: string}} ExplorerView
+ *   drawing?: number[], alt?: string}} ExplorerView
  * @typedef {{xlabel: string, ylabel: string, log_x: boolean, log_y: boolean,
  *   xlim: [number, number], ylim: [number, number], bare: boolean}} ExplorerPanel
  * @typedef {{texts: string[][], panels: ExplorerPanel[], views: ExplorerView[],
- *   arrays: (number | null)[][]}} ExplorerData
+ *   arrays: (number | null)[][], pieces: string[]}} ExplorerData
  */
 
 /** @param {Element} root */
@@ -31,7 +31,7 @@ function startExplorer(root) {
       add(element, i % 2 ? "sub" : "span").textContent = part;
     });
   };
-  for (const element of root.querySelectorAll("label > span, .explorer-caption")) {
+  for (const element of root.querySelectorAll(".explorer-name, .explorer-caption")) {
     write(element, element.textContent);
   }
 
@@ -142,7 +142,8 @@ function startExplorer(root) {
     const image = root.querySelector("img");
     if (image) {
       image.hidden = !view.drawing;
-      image.src = `data:image/svg+xml,${encodeURIComponent(view.drawing ?? "")}`;
+      const drawing = (view.drawing ?? []).map((place) => data.pieces[place]).join("");
+      image.src = `data:image/svg+xml,${encodeURIComponent(drawing)}`;
       image.alt = view.alt ?? "";
     }
     // Each read-out gets a box of its own, so that a narrow page breaks the line between them.

@@ -1,6 +1,7 @@
 """An explorer as HTML with every setting inside. explorer.js draws it."""
 
 import json
+import re
 from collections.abc import Sequence
 from dataclasses import asdict
 from html import escape
@@ -24,6 +25,13 @@ def _payload(views: Sequence[View], sliders: Sequence[Slider], panels: Sequence[
         rounded = tuple(float(f"{v:.{digits}g}") if np.isfinite(v) else None for v in values)
         return arrays.setdefault(rounded, len(arrays))
 
+    # Drawings share most of their elements in the same way.
+    pieces: dict[str, int] = {}
+
+    def pieced(drawing: str) -> list[int]:
+        before_each_tag = re.split(r"(?=<)", drawing)
+        return [pieces.setdefault(piece, len(pieces)) for piece in before_each_tag]
+
     def described(curve: Curve) -> list[Any]:
         panel = panels[curve.panel]
         places = stored(curve.x, panel.xlim), stored(curve.y, panel.ylim)
@@ -35,7 +43,7 @@ def _payload(views: Sequence[View], sliders: Sequence[Slider], panels: Sequence[
             "marks": {name: float(x) for name, x in view.marks.items() if np.isfinite(x)},
             "text": view.text,
         }
-        | ({"drawing": view.drawing, "alt": view.alt} if view.drawing else {})
+        | ({"drawing": pieced(view.drawing), "alt": view.alt} if view.drawing else {})
         for view in views
     ]
     content = {
@@ -43,14 +51,29 @@ def _payload(views: Sequence[View], sliders: Sequence[Slider], panels: Sequence[
         "panels": [asdict(panel) for panel in panels],
         "views": settings,
         "arrays": list(arrays),
+        "pieces": list(pieces),
     }
-    return json.dumps(content, separators=(",", ":"), default=float).replace("<", r"\u003c")
+    text = json.dumps(content, separators=(",", ":"), default=float, ensure_ascii=False)
+    return text.replace("<", r"\u003c")
 
 
 def image(view: View) -> str:
     """Return a view's drawing as an HTML image."""
     source = f"data:image/svg+xml,{quote(view.drawing)}"
     return f'<img class="explorer-drawing" src="{source}" alt="{escape(view.alt)}">'
+
+
+def _control(slider: Slider, number: int) -> str:
+    """Return one slider, with its name, its value, and a dot under each marked value."""
+    last = len(slider.values) - 1
+    dots = "".join(f'<i style="--at: {i / max(last, 1):.4f}"></i>' for i in slider._marked_places)
+    track = f'<input type="range" min="0" max="{last}" value="{slider.index}">{dots}'
+    play = f'<button type="button" data-slider="{number}">Play</button>' if slider.play else ""
+    return (
+        f'<label><span class="explorer-name">{escape(slider.label)}</span>'
+        f'<span class="explorer-track">{track}</span>'
+        f"<output>{slider.texts[slider.index]}</output></label>{play}"
+    )
 
 
 def html(
@@ -61,13 +84,7 @@ def html(
     caption: str,
 ) -> str:
     """Return the HTML. ``views`` holds all settings, with the last slider varying fastest."""
-    controls = "".join(
-        f"<label><span>{escape(slider.label)}</span>"
-        f'<input type="range" min="0" max="{len(slider.values) - 1}" value="{slider.index}">'
-        f"<output>{slider.texts[slider.index]}</output></label>"
-        + (f'<button type="button" data-slider="{i}">Play</button>' if slider.play else "")
-        for i, slider in enumerate(sliders)
-    )
+    controls = "".join(_control(slider, number) for number, slider in enumerate(sliders))
     drawing = image(start) if any(view.drawing for view in views) else ""
     return (
         '<div class="explorer tex2jax_ignore mathjax_ignore">'

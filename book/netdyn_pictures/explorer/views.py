@@ -11,6 +11,7 @@ from netdyn._support import checks
 from netdyn_pictures.palette import COLOURS, CYCLE
 
 _SVG = "http://www.w3.org/2000/svg"
+DOT = "●"  # Beside a slider's marked values.
 
 
 @dataclass
@@ -27,27 +28,43 @@ class Slider:
         The one at which the slider begins.
     play : bool
         Whether to add a button that steps through the values.
+    marked : sequence of float
+        The values that get a dot, which tells the reader that a simulation is shown there.
     """
 
     label: str
     values: Any
     start: float
     play: bool = False
+    marked: Sequence[float] = ()
 
     def __post_init__(self) -> None:
         self.values = np.asarray(self.values).tolist()
         gaps = np.diff(np.unique([value for value in self.values if np.isfinite(value)]))
         self._gap = gaps.min(initial=1)  # What is far smaller than this is rounding.
-        if not np.isclose(self.values, self.start, atol=1e-8 * self._gap).any():
+        self._place("start", self.start)
+        for value in self.marked:
+            self._place("marked", value)
+
+    def _place(self, argument: str, value: float) -> int:
+        """Return where ``value`` stands among the values, or refuse one that is not there."""
+        if not np.isclose(self.values, value, atol=1e-8 * self._gap).any():
             raise ValueError(
-                f"start={self.start} is not among the values of slider {self.label!r}, "
+                f"{argument}={value} is not among the values of slider {self.label!r}, "
                 f"{checks.brief(self.values)}; choose one of them."
             )
+        # Two equal infinities have no difference to take.
+        distances = [0 if stop == value else abs(stop - value) for stop in self.values]
+        return int(np.argmin(distances))
 
     @property
     def index(self) -> int:
         """The place of ``start`` among the values."""
-        return int(np.argmin([v != self.start and abs(v - self.start) for v in self.values]))
+        return self._place("start", self.start)
+
+    @property
+    def _marked_places(self) -> list[int]:
+        return [self._place("marked", value) for value in self.marked]
 
     @property
     def texts(self) -> list[str]:
@@ -72,7 +89,8 @@ class Panel:
     log_x, log_y : bool
         Whether an axis is logarithmic.
     xlim, ylim : pair of float, optional
-        The limits. By default they span all settings of the sliders, so they never move.
+        The limits. By default they span all settings of the sliders, so they never move. To find
+        those, every setting is computed before the explorer appears.
     bare : bool
         Leave out the axes and the marks, for a drawing.
     """

@@ -10,7 +10,7 @@ from matplotlib.image import imsave
 
 from netdyn_pictures import prose
 from netdyn_pictures.explorer import page
-from netdyn_pictures.explorer.views import Panel, Slider, View
+from netdyn_pictures.explorer.views import DOT, Panel, Slider, View
 from netdyn_pictures.palette import as_html, as_mathtext
 
 _STYLES: dict[str, Any] = {
@@ -87,12 +87,16 @@ def box(
             image.value = canvas.png(current)
 
     for slider in sliders:
+        options = slider.texts
+        for place in set(slider._marked_places):
+            options[place] += f" {DOT}"
         control = ipywidgets.SelectionSlider(
-            options=slider.texts,
-            value=slider.texts[slider.index],
+            options=options,
+            value=options[slider.index],
             description=as_html(slider.label),
             description_allow_html=True,
             style={"description_width": "initial"},
+            layout={"width": "32rem", "max_width": "95%"},
         )
         control.observe(redraw, "index")
         controls.append(control)
