@@ -85,5 +85,6 @@ def test_sliders_and_the_button_work_from_the_kernel(lab):
     lab.get_by_role("button", name="early").press("Enter")
     opening = lab.locator("[data-live=staircase]")
     expect(opening).to_have_attribute("data-time", "1.5", timeout=PATIENCE)
+    lab.get_by_role("button", name="Clear", exact=True).press("Enter")
     lab.get_by_role("button", name="Ten turns").press("Enter")
     expect(lab.get_by_text("After turn 10,")).to_be_visible()

@@ -274,6 +274,21 @@ def test_a_bad_value_or_a_heading_leaves_the_run_alone(shared):
     assert shared.numbers() == numbers
 
 
+def test_opening_page_opens_on_links_and_can_start_again_from_none(site, phone):
+    figure = Figure(phone, site, "index")
+    opening = (*presets.STAIRCASE.settings.values(), presets.SEED, presets.STAIRCASE.opening)
+    assert figure.numbers() == from_package(opening)
+    assert re.search(r"θ = [45]\.\d\d", figure.root.locator(".live-readout").inner_text())
+    # Both clicks come before the next frame, so no update is made.
+    figure.button("Play").evaluate("play => { play.click(); play.click(); }")
+    assert figure.numbers() == [0, 0, 0, 0]
+
+    small = phone.locator(".live-figure").last
+    assert small.locator("path.link").count() >= presets.HANDFUL.n
+    small.get_by_role("button", name="Clear").press("Enter")
+    assert not small.locator("path.link").count()
+
+
 def test_opening_page_shows_and_names_the_three_plateaus(site, phone):
     figure = Figure(phone, site, "index")
     assert figure.root.locator("path.faint").get_attribute("d").count("L") > 100
@@ -307,6 +322,7 @@ def test_the_words_of_a_turn_tell_what_the_package_does(site, phone):
     Figure(phone, site, "index")
     small = phone.locator(".live-figure").last
     network = netdyn.Network(presets.HANDFUL.model, presets.SEED)
+    network.advance(presets.HANDFUL.opening)
     for _ in range(30):
         before = set(map(tuple, network.edges + 1))
         network.advance(1 / presets.HANDFUL.n)
@@ -327,7 +343,7 @@ def test_nothing_runs_unasked_or_in_a_hidden_tab(site, phone):
     phone.emulate_media(reduced_motion="reduce")
     figure = Figure(phone, site, "index")
     phone.evaluate(frames)
-    assert figure.numbers()[0] == 0
+    assert figure.numbers()[0] == presets.STAIRCASE.opening
     phone.evaluate(hide, True)
     figure.button("Play").press("Enter")
     phone.evaluate(frames)

@@ -11,6 +11,7 @@ import { turns } from "./turns.js";
  * @property {string} name
  * @property {string} note
  * @property {string} address
+ * @property {number} opening
  * @property {number} end
  * @property {boolean} log
  * @property {number} top

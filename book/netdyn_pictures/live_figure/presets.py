@@ -27,6 +27,7 @@ class Preset:
     kappa_b: float = 10
     sigma: float = 100
     homophily: float = 0
+    opening: float = 0  # The time that the opening page shows before any button is pressed.
     staircase: bool = False  # Whether to mark the regimes, on a logarithmic time axis.
     top: float = 0  # The least height of the axis of k_ab.
     banded: bool = True  # Whether the laboratory shows the predicted spread of single runs.
@@ -72,6 +73,7 @@ class Preset:
             "name": self.name,
             "note": self.note,
             "address": "&".join(f"{name}={value:g}" for name, value in values.items()),
+            "opening": self.opening,
             "end": self.end,
             "log": self.staircase,
             "top": self.top,
@@ -112,10 +114,11 @@ STAIRCASE = Preset(
     n=8000,
     kappa_a=200,
     kappa_b=6,
+    opening=60,  # On the plateau.
     staircase=True,
     banded=False,  # The band would be hardly wider than the line.
 )
-HANDFUL = Preset("A handful", "", end=10, n=10, kappa_a=5, kappa_b=2, sigma=math.inf)
+HANDFUL = Preset("A handful", "", end=10, n=10, kappa_a=5, kappa_b=2, sigma=math.inf, opening=2.1)
 LABORATORY = (
     Preset(
         "Paper’s figure 2",

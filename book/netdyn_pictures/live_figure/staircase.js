@@ -2,6 +2,7 @@
 
 import { readAddress } from "./address.js";
 import { drawChart } from "./chart.js";
+import { updatesBy } from "./clock.js";
 import { Readout, button, calmed, publish } from "./controls.js";
 import { Histogram, Introverts } from "./crowd.js";
 import { Sheet, element, write } from "./dom.js";
@@ -12,16 +13,19 @@ import { Run, ratio } from "./run.js";
  * @param {HTMLElement} root
  * @param {import("./main.js").Preset} preset
  */
-export function staircase(root, { address, end, levels, finished }) {
+export function staircase(root, { address, opening, end, levels, finished }) {
   const { phases, seed } = readAddress(address);
   const { n, kappa_a, kappa_b } = phases[0].settings;
-  let run = new Run(phases, seed);
+  // The page opens in the middle of the run, where there is something to see.
+  const firstSight = new Run(phases, seed);
+  firstSight.advance(updatesBy(opening, n));
+  let run = firstSight;
 
   const stories = [
     [
-      `${n} strangers.`,
+      `${n} people.`,
       `Half are extroverts, who want ${kappa_a} contacts each. Half are introverts, who want ` +
-        `${kappa_b}. Press Play, and watch whom the introverts end up with.`,
+        `${kappa_b}. Press Play to start them as strangers, and watch whom the introverts meet.`,
     ],
     [
       "Early: θ is 1.",
@@ -52,7 +56,8 @@ export function staircase(root, { address, end, levels, finished }) {
   const readout = new Readout();
 
   const player = new Player((stopped) => {
-    const regime = run.time ? levels.findIndex((level) => run.time <= level.to) : -1;
+    const begun = run !== firstSight && run.time > 0;
+    const regime = begun ? levels.findIndex((level) => run.time <= level.to) : -1;
     for (const [i, story] of stories.entries())
       story.classList.toggle("live-now", i === regime + 1);
     for (const [i, jump] of jumps.entries()) jump.setAttribute("aria-current", `${i === regime}`);
@@ -76,7 +81,8 @@ export function staircase(root, { address, end, levels, finished }) {
 
   /** @type {(time: number, pace?: import("./player.js").Pace) => void} */
   const playTo = (time, pace) => {
-    if (run.time > time || (pace && run.time === time)) run = new Run(phases, seed);
+    const nothingToPlay = run.time > time || (pace && run.time === time);
+    if (run === firstSight || nothingToPlay) run = new Run(phases, seed);
     player.play(run, time, pace);
   };
   const toggle = () => (player.playing ? player.pause() : playTo(end, evenPace(end, true)));

@@ -1,13 +1,14 @@
 /** The rule itself: a handful of people, one update at a time. */
 
 import { readAddress } from "./address.js";
+import { updatesBy } from "./clock.js";
 import { button } from "./controls.js";
 import { element, write } from "./dom.js";
 import { Ring, lastUpdate } from "./ring.js";
 import { Run } from "./run.js";
 
 /** @param {import("./main.js").Preset} preset */
-export function turns({ address }) {
+export function turns({ address, opening }) {
   const { phases, seed } = readAddress(address);
   let run = new Run(phases, seed);
   const ring = new Ring();
@@ -37,7 +38,7 @@ export function turns({ address }) {
     button("Ten turns", () => advance(10)),
     button("Clear", clear),
   );
-  advance(0);
+  advance(updatesBy(opening, run.network.n));
   const side = element("div", { class: "live-words" }, bar, words, tally);
   return { body: element("div", { class: "live-body live-pair" }, ring.sheet.root, side) };
 }
