@@ -69,18 +69,48 @@ function startExplorer(root) {
     ctx.restore();
   }
 
+  // A canvas has no subscripts, so a text is written part by part.
+  const font = (/** @type {number} */ i) => `${(i % 2 ? 10 : 13) * devicePixelRatio}px sans-serif`;
+
+  /** @param {CanvasRenderingContext2D} ctx @param {string} text */
+  function widthOf(ctx, text) {
+    ctx.save();
+    let width = 0;
+    parts(text).forEach((part, i) => {
+      ctx.font = font(i);
+      width += ctx.measureText(part).width;
+    });
+    ctx.restore();
+    return width;
+  }
+
+  /**
+   * Write a text with its middle at (x, y).
+   * @param {CanvasRenderingContext2D} ctx @param {string} text @param {number} x @param {number} y @param {number} angle
+   */
+  function drawLabel(ctx, text, x, y, angle) {
+    ctx.save();
+    ctx.translate(x, y);
+    ctx.rotate(angle);
+    ctx.translate(-widthOf(ctx, text) / 2, 0);
+    Object.assign(ctx, { fillStyle: "#000", textAlign: "left", textBaseline: "middle" });
+    parts(text).forEach((part, i) => {
+      ctx.font = font(i);
+      ctx.fillText(part, 0, (i % 2) * 3 * devicePixelRatio);
+      ctx.translate(ctx.measureText(part).width, 0);
+    });
+    ctx.restore();
+  }
+
   // Names stand above the axes, where no curve can cross them.
   /** @param {uPlot} plot @param {ExplorerPanel} panel */
   function drawMarks(plot, panel) {
     const { ctx, bbox } = plot;
     const px = devicePixelRatio;
     ctx.save();
-    ctx.strokeStyle = ctx.fillStyle = "#555";
+    ctx.strokeStyle = "#555";
     ctx.lineWidth = px;
     ctx.setLineDash([2 * px, 3 * px]);
-    ctx.textAlign = "left";
-    ctx.textBaseline = "bottom";
-    ctx.font = `${13 * px}px sans-serif`;
     let free = 0;
     for (const [name, x] of Object.entries(view.marks).sort((a, b) => a[1] - b[1])) {
       if (x < Math.min(...panel.xlim) || x > Math.max(...panel.xlim)) continue;
@@ -89,33 +119,11 @@ function startExplorer(root) {
       ctx.moveTo(at, bbox.top);
       ctx.lineTo(at, bbox.top + bbox.height);
       ctx.stroke();
-      const { width } = ctx.measureText(name);
-      const left = Math.max(at - width / 2, free);
-      ctx.fillText(name, left, bbox.top - px);
-      free = left + width + 4 * px;
+      const width = widthOf(ctx, name);
+      const middle = Math.max(at, free + width / 2);
+      drawLabel(ctx, name, middle, bbox.top - 9 * px, 0);
+      free = middle + width / 2 + 4 * px;
     }
-    ctx.restore();
-  }
-
-  // uPlot's own axis labels cannot hold subscripts.
-  /** @param {uPlot} plot @param {string} text @param {number} x @param {number} y @param {number} angle */
-  function drawLabel({ ctx }, text, x, y, angle) {
-    const px = devicePixelRatio;
-    const font = (/** @type {number} */ i) => `${(i % 2 ? 10 : 13) * px}px sans-serif`;
-    ctx.save();
-    const widths = parts(text).map((part, i) => {
-      ctx.font = font(i);
-      return ctx.measureText(part).width;
-    });
-    ctx.translate(x, y);
-    ctx.rotate(angle);
-    ctx.translate(-widths.reduce((a, b) => a + b) / 2, 0);
-    Object.assign(ctx, { fillStyle: "#000", textAlign: "left", textBaseline: "middle" });
-    parts(text).forEach((part, i) => {
-      ctx.font = font(i);
-      ctx.fillText(part, 0, (i % 2) * 3 * px);
-      ctx.translate(widths[i], 0);
-    });
     ctx.restore();
   }
 
@@ -126,8 +134,8 @@ function startExplorer(root) {
     drawMarks(plot, panel);
     const { left, top, width, height } = plot.bbox;
     const inset = 12 * devicePixelRatio;
-    drawLabel(plot, panel.xlabel, left + width / 2, plot.ctx.canvas.height - inset, 0);
-    drawLabel(plot, panel.ylabel, inset, top + height / 2, -Math.PI / 2);
+    drawLabel(plot.ctx, panel.xlabel, left + width / 2, plot.ctx.canvas.height - inset, 0);
+    drawLabel(plot.ctx, panel.ylabel, inset, top + height / 2, -Math.PI / 2);
   }
 
   function choose() {

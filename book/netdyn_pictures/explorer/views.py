@@ -71,7 +71,9 @@ class Slider:
         """The values as the reader sees them, with enough digits to tell them apart."""
         signed = min(self.values) < 0
         values = [0 if signed and abs(v) < 1e-10 * self._gap else v for v in self.values]
-        for digits in range(4, 18):
+        # A number such as 15000 is written in full, and not as 1.5e+04.
+        before_point = [len(f"{abs(value):.0f}") for value in values if abs(value) < 1e6]
+        for digits in range(max([4, *before_point]), 18):
             texts = [f"{value:z.{digits}g}".replace("inf", "∞") for value in values]
             if len(set(texts)) == len(set(values)):
                 break

@@ -1,6 +1,7 @@
 """Figures and explorers as a reader declares them."""
 
 import json
+import re
 import sys
 
 import ipywidgets
@@ -43,6 +44,11 @@ def test_a_slider_must_start_at_one_of_its_values():
         pictures.Slider("a", [1, 2], start=3)
 
 
+def test_a_slider_can_mark_only_its_own_values():
+    with pytest.raises(ValueError, match="marked=3 is not among"):
+        pictures.Slider("a", [1, 2], start=1, marked=[2, 3])
+
+
 def widgets_of(explorer):
     model = explorer._repr_mimebundle_()["application/vnd.jupyter.widget-view+json"]["model_id"]
     return ipywidgets.widget_serialization["from_json"](f"IPY_MODEL_{model}", None).children
@@ -60,6 +66,36 @@ def test_labels_have_subscripts_with_a_kernel_too(monkeypatch):
     *_, slider, readouts, _ = widgets_of(explorer)
     assert (slider.description, readouts.value) == ("κ<sub>a</sub>", "k<sub>bb</sub> = &lt;1")
     assert {r"k$_{\mathrm{ab}}$", r"k$_{\mathrm{b}}$"} <= written
+
+
+def test_marked_values_get_a_dot_in_both_renderings():
+    sliders = {"a": pictures.Slider("a", [1, 2, np.inf], start=2, marked=[2, np.inf])}
+    explorer = pictures.Explorer(lambda a: pictures.View(readouts={"a": a}), sliders, [])
+    html = explorer._repr_mimebundle_()["text/html"]
+    assert re.findall(r"--at: ([\d.]+)", html) == ["0.5000", "1.0000"]
+    _, slider, readouts, _ = widgets_of(explorer)
+    assert slider.options == ("1", "2 ●", "∞ ●")
+    slider.index = 2
+    assert readouts.value == "a = inf"
+
+
+@pytest.mark.parametrize(
+    ("reader", "ylim", "computed"),
+    [(True, (0, 3), {2}), (True, None, {1, 2, 3}), (False, (0, 3), {1, 2, 3})],
+)
+def test_only_a_page_or_an_open_limit_needs_every_setting(reader, ylim, computed, monkeypatch):
+    monkeypatch.setattr("netdyn_pictures.explorer._has_a_reader", lambda: reader)
+    asked = set()
+
+    def view(a):
+        asked.add(a)
+        return pictures.View([pictures.Curve("", [0, 1], [0, a])])
+
+    panel = pictures.Panel("x", "y", xlim=(0, 1), ylim=ylim)
+    explorer = pictures.Explorer(view, {"a": pictures.Slider("a", [1, 2, 3], start=2)}, [panel])
+    html = explorer._repr_mimebundle_()["text/html"]
+    assert asked == computed
+    assert f'max="{len(computed) - 1}"' in html
 
 
 def test_a_drawing_follows_its_slider_and_needs_no_panel():
@@ -101,6 +137,7 @@ def test_without_the_extras_the_error_names_the_install_command(missing, show, m
     [
         ([1e-10, 1e-9, 1e-8], 1e-9, ["1e-10", "1e-09", "1e-08"]),
         ([1e-13, 1e-12, np.inf], 1e-12, ["1e-13", "1e-12", "∞"]),
+        ([1000, 15000, 100000], 15000, ["1000", "15000", "100000"]),
         ([10000, 10001, 10002], 10001, ["10000", "10001", "10002"]),
         ([1e6, 1e6 + 1], 1e6 + 1, ["1000000", "1000001"]),
         ([-0.1, 0.1 + 0.2 - 0.3, 1 / 3], 0, ["-0.1", "0", "0.3333"]),
