@@ -56,7 +56,7 @@ def _fold_cells(app: Any, tree: Any) -> None:
         if mode == "all":
             cell[:] = _fold("solution", output + _fold("code", code) if output else code)
         elif "input" in mode:
-            cell[:] = output + _fold("code", code)
+            cell[:] = output + _fold("code" if output else "the calculation's code", code)
         elif only_imports(cell.astext()):
             cell[:] = _fold("imports", code)
         else:

@@ -87,10 +87,11 @@ def _bind_punctuation(app: Any, tree: Any, page: str) -> None:
 
 
 def _bind_errors(app: Any, tree: Any, page: str) -> None:
-    """Keep a number and its error on one line."""
+    """Keep a number on one line with its error and its per cent sign."""
     for text in list(tree.findall(nodes.Text)):
-        if " ± " in text and isinstance(text.parent, nodes.paragraph):
-            text.parent.replace(text, nodes.Text(text.replace(" ± ", "\N{NBSP}±\N{NBSP}")))
+        bound = text.replace(" ± ", "\N{NBSP}±\N{NBSP}").replace(" %", "\N{NBSP}%")
+        if bound != text and isinstance(text.parent, nodes.paragraph):
+            text.parent.replace(text, nodes.Text(bound))
 
 
 def setup(app: Any) -> dict[str, bool]:

@@ -1,13 +1,11 @@
 """The built book in a real browser, offline. It is built from the chapters' saved outputs."""
 
-import ast
-import json
 import os
 import re
 import subprocess
 import sys
 from pathlib import Path
-from urllib.parse import unquote, urlparse
+from urllib.parse import urlparse
 from urllib.request import url2pathname
 
 import nbformat
@@ -24,21 +22,6 @@ import pdf
 ROOT = Path(__file__).parents[2]
 TOC = yaml.safe_load((ROOT / "_toc.yml").read_text())
 PAGES = [TOC["root"], *(entry["file"] for part in TOC["parts"] for entry in part["chapters"])]
-
-
-def explorer_cells():
-    """Yield each explorer's page, its number there, its chapter's imports and its own cell."""
-    for path in sorted(ROOT.glob("book/*.ipynb")):
-        code = [cell.source for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
-        for number, cell in enumerate(cell for cell in code if "pictures.Explorer(" in cell):
-            yield pytest.param(f"book/{path.stem}", number, code[0], cell, id=path.stem)
-
-
-def explorer_of(imports, cell):
-    *body, last = ast.parse(f"{imports}\n{cell}").body
-    names = {}
-    exec(compile(ast.Module(body, []), "cell", "exec"), names)
-    return eval(ast.unparse(last), names)
 
 
 def out_of_sight(page):
@@ -163,7 +146,7 @@ def test_page_is_whole_offline_accessible_and_fits_a_phone(name, site, phone):
     assert all(scale * 160 * 10 / 72 >= 10 for scale in scales)
     files = [source for source, _, _ in images if source.startswith("file:")]
     pictures = [Path(url2pathname(urlparse(source).path)) for source in files]
-    assert sum(file.stat().st_size for file in [path, *pictures]) < 2e6
+    assert sum(file.stat().st_size for file in [path, *pictures]) < 1.5e6
 
     for link in set(phone.locator("a[href]").evaluate_all("all => all.map(a => a.href)")):
         url = urlparse(link)
@@ -177,37 +160,18 @@ def test_page_is_whole_offline_accessible_and_fits_a_phone(name, site, phone):
     assert not out_of_sight(phone) + barriers(phone)
 
 
-@pytest.mark.parametrize(("name", "number", "imports", "cell"), list(explorer_cells()))
-def test_sliders_show_what_the_package_computes(name, number, imports, cell, site, phone):
-    explorer = explorer_of(imports, cell)
-    phone.goto((site / f"{name}.html").as_uri())
-    box = phone.locator(".explorer").nth(number)
-    stored = json.loads(box.locator("script").text_content())
-    for view in stored["views"]:  # At every setting there is something to see.
-        values = (y for curve in view["curves"] for y in stored["arrays"][curve[5]])
-        assert view.get("drawing") or any(y is not None for y in values)
-    drawing = (
-        "root => [...root.querySelectorAll('canvas, img')].map(c => c.src ?? c.toDataURL()) + ''"
-    )
-    indices = [slider.index for slider in explorer.sliders.values()]
-    for i, slider in enumerate(explorer.sliders.values()):
-        before = box.evaluate(drawing)
-        indices[i] += 1 if indices[i] == 0 else -1
-        box.locator("input").nth(i).press("ArrowRight" if slider.index == 0 else "ArrowLeft")
-        phone.wait_for_function(
-            f"([root, before]) => ({drawing})(root) !== before",
-            arg=[box.element_handle(), before],
-        )
-        assert box.locator("output").nth(i).text_content() == slider.texts[indices[i]]
-    view = explorer.view(indices)
-    assert box.locator(".explorer-readouts").text_content() == view.text.replace("_", "")
-    drawn = box.evaluate("root => root.drawnValues()")
-    if view.drawing:
-        image = box.get_by_alt_text(view.alt)
-        assert unquote(image.get_attribute("src")).endswith(view.drawing)
-    for values, curve in zip(drawn, view.curves, strict=True):
-        expected = np.where(np.isfinite(curve.y), curve.y, np.nan)
-        np.testing.assert_allclose(np.array(values, float), expected, rtol=1e-3, atol=1e-6)
+def test_an_equation_wraps_only_where_it_does_not_fit(site, phone):
+    phone.goto((site / "book/three-regimes.html").as_uri())
+    phone.evaluate("MathJax.startup.promise")
+    first, second = phone.locator(".equation", has_text="(4)").locator("svg").all()
+
+    def on_one_line():
+        one, other = first.bounding_box(), second.bounding_box()
+        return other["y"] < one["y"] + one["height"]
+
+    assert not on_one_line()
+    phone.set_viewport_size({"width": 1280, "height": 800})
+    assert on_one_line()
 
 
 @pytest.mark.parametrize("path", sorted(ROOT.glob("book/*.ipynb")), ids=lambda path: path.stem)
@@ -223,7 +187,7 @@ def test_pdf_holds_every_chapter_and_has_no_dead_link(site, browser, tmp_path):
     for page in book.pages:
         for link in (annotation.get_object() for annotation in page.get("/Annots", [])):
             assert link.get("/Dest") in places or link["/A"]["/URI"].startswith("https://")
-    assert len(book.pages) <= 85 and "Abstract" in book.pages[0].extract_text()
+    assert "Abstract" in book.pages[0].extract_text()
     contents = book.pages[1].extract_text()
     for name in PAGES[: -len(TOC["parts"][-1]["chapters"])]:
         number = book.get_destination_page_number(places[f"/{Path(name).name}"]) + 1

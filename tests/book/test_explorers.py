@@ -1,0 +1,161 @@
+"""The chapters' explorers in the built book, offline, against the package."""
+
+import ast
+import json
+from pathlib import Path
+from urllib.parse import unquote
+
+import nbformat
+import numpy as np
+import pytest
+import yaml
+
+import netdyn
+
+ROOT = Path(__file__).parents[2]
+PARTS = yaml.safe_load((ROOT / "_toc.yml").read_text(encoding="utf-8"))["parts"]
+FINE = [*(entry["file"] for entry in PARTS[0]["chapters"]), "book/queue"]
+# Everything that an explorer has drawn, as one text.
+PICTURES = """root => [...root.querySelectorAll("canvas, img")]
+    .map(picture => picture.src ?? picture.toDataURL()).join()"""
+
+
+def explorer_cells():
+    """Yield each explorer's page, its number there, and its code with its chapter's imports."""
+    for path in sorted(ROOT.glob("book/*.ipynb")):
+        code = [cell.source for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
+        for number, cell in enumerate(cell for cell in code if "pictures.Explorer(" in cell):
+            name = f"book/{path.stem}"
+            yield pytest.param(name, number, f"{code[0]}\n{cell}", id=f"{path.stem}-{number}")
+
+
+def explorer_of(code):
+    *body, last = ast.parse(code).body
+    names = {}
+    exec(compile(ast.Module(body, []), "cell", "exec"), names)
+    return eval(ast.unparse(last), names)
+
+
+def box_on(page, site, name, number):
+    page.goto((site / f"{name}.html").as_uri())
+    return page.locator(".explorer").nth(number)
+
+
+def assert_shows(box, view):
+    assert box.locator(".explorer-readouts").text_content() == view.text.replace("_", "")
+    if view.drawing:
+        image = box.get_by_alt_text(view.alt)
+        assert unquote(image.get_attribute("src")).endswith(view.drawing)
+    drawn = box.evaluate("root => root.drawnValues()")
+    for values, curve in zip(drawn, view.curves, strict=True):
+        expected = np.where(np.isfinite(curve.y), curve.y, np.nan)
+        np.testing.assert_allclose(np.array(values, float), expected, rtol=1e-3, atol=1e-6)
+
+
+def drag(page, slider, start, end):
+    """Drag a slider's thumb from one stop towards another, and pause on the way, still holding."""
+    slider.scroll_into_view_if_needed()
+    area, last = slider.bounding_box(), int(slider.get_attribute("max"))
+    y = area["y"] + area["height"] / 2
+
+    def x(stop):
+        return area["x"] + 8 + (area["width"] - 16) * stop / last
+
+    page.mouse.move(x(start), y)
+    page.mouse.down()
+    for stop in sorted({(start + end) // 2, end} - {start}, reverse=end < start):
+        page.mouse.move(x(stop), y)
+        yield stop
+    page.mouse.up()
+
+
+@pytest.mark.parametrize(("name", "number", "code"), list(explorer_cells()))
+def test_dragged_sliders_show_what_the_function_computes(name, number, code, site, phone):
+    explorer = explorer_of(code)
+    box = box_on(phone, site, name, number)
+    indices = [slider.index for slider in explorer.sliders.values()]
+    assert_shows(box, explorer.view(indices))
+    for i, slider in enumerate(explorer.sliders.values()):
+        control = box.locator("input").nth(i)
+        stops = int(control.get_attribute("max")) + 1
+        assert stops == len(slider.values) >= (21 if name in FINE else 2)
+        far_end = 0 if slider.index >= stops / 2 else stops - 1
+        before = box.evaluate(PICTURES)
+        for indices[i] in drag(phone, control, slider.index, far_end):
+            redrawn = f"([root, before]) => ({PICTURES})(root) !== before"
+            phone.wait_for_function(redrawn, arg=[box.element_handle(), before])
+            before = box.evaluate(PICTURES)
+            assert box.locator("output").nth(i).text_content() == slider.texts[indices[i]]
+            if name in FINE:  # The other chapters' views are slow to compute.
+                assert_shows(box, explorer.view(indices))
+    assert_shows(box, explorer.view(indices))
+
+
+@pytest.mark.parametrize(("name", "number", "code"), list(explorer_cells()))
+def test_every_setting_has_something_to_see_and_markers_at_the_dots(name, number, code, site):
+    explorer = explorer_of(code)
+    assert all(panel.xlim and panel.ylim for panel in explorer._panels), (
+        "It would be slow to appear."
+    )
+    html = (site / f"{name}.html").read_text(encoding="utf-8")
+    after_caption = html.split('<p class="explorer-caption">')[1 + number]
+    stored = json.loads(after_caption.split('json">')[1].split("</script>")[0])
+    sliders = list(explorer.sliders.values())
+    settings = np.ndindex(*(len(slider.values) for slider in sliders))
+    for indices, view in zip(settings, stored["views"], strict=True):
+        for _, panel, _, _, _, y in view["curves"]:
+            values = np.array(stored["arrays"][y], float)
+            low, high = stored["panels"][panel]["ylim"]
+            if name in FINE:
+                assert not (values > high).any(), indices
+                assert stored["panels"][panel]["log_y"] or not (values < low).any(), indices
+        heights = [y for curve in view["curves"] for y in stored["arrays"][curve[5]]]
+        assert view.get("drawing") or any(y is not None for y in heights)
+        if any(slider.marked for slider in sliders):
+            places = zip(sliders, indices, strict=True)
+            on_dots = all(slider.values[i] in slider.marked for slider, i in places)
+            assert any(curve[2] == "points" for curve in view["curves"]) == on_dots
+
+
+def last_ratio(sigma, kappa_a):
+    end = netdyn.mean_field(netdyn.two_populations(kappa_a=kappa_a, sigma=sigma), times=[700])
+    return f"last θ₀ = {(end.k_ab / end.k_bb).item():.2f}"
+
+
+def second_crossover(kappa_a, delta):
+    model = netdyn.two_populations(4000, delta, kappa_a)
+    return f"t₂ = {netdyn.crossover_times(model).t2_corrected:.1f}"
+
+
+def final_f(delta, sigma):
+    return f"f = {netdyn.fixed_point(netdyn.two_populations(10**6, delta, 30, 3, sigma)).f:.3f}"
+
+
+def counted_ratio(f, delta):
+    model = netdyn.two_populations(10**9, delta, kappa_a=10**7, sigma=np.inf)
+    state = netdyn.plateau(model) if f == 1 else netdyn.fixed_point(model)
+    return f"θ = {state.theta:.2f}"
+
+
+def tau(sigma):
+    return f"τ = {netdyn.stability(netdyn.two_populations(sigma=sigma)).relaxation_times[0]:.1f}"
+
+
+@pytest.mark.parametrize(
+    ("name", "expected", "settings"),
+    [
+        ("three-regimes", last_ratio, [(1, 300), (7, 45), (200, 20)]),
+        ("intermediate", second_crossover, [(40, -0.5), (130, 0.15), (240, 0.5)]),
+        ("late", final_f, [(-0.5, 20), (0.35, 4), (0.5, 100)]),
+        ("ratios", counted_ratio, [(1, 0.3), (0.6667, 0), (0.8, -0.5)]),
+        ("stability", tau, [(1,), (25,), (1000,)]),
+    ],
+)
+def test_read_outs_are_the_packages_numbers(name, expected, settings, site, phone):
+    """Unlike the test above, this one does not go through the chapter's function."""
+    box = box_on(phone, site, f"book/{name}", 0)
+    texts = json.loads(box.locator("script").text_content())["texts"]
+    for setting in settings:
+        for control, stops, value in zip(box.locator("input").all(), texts, setting, strict=True):
+            control.fill(str(stops.index(f"{value:g}")))
+        assert expected(*setting) in box.locator(".explorer-readouts").text_content()
