@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
 from itertools import accumulate, pairwise
@@ -15,15 +15,50 @@ from netdyn import rules
 from netdyn._support import checks, labelled
 
 _MOST_RULE_CALLS = 10**7
-# Each default is an object of its own, so that ``is`` tells it from the same value given by a user.
-DEFAULTS: dict[str, Any] = {"creation": "-".join(["non", "neighbour"]), "homophily": float("0")}
+
+
+def _sentinel(value: Any) -> Any:
+    """Return a new object that equals ``value``, and that ``is`` tells from any other."""
+    return json.loads(json.dumps(value))
+
+
+# The defaults. They are ordinary values, but a model that holds these very objects was never told
+# the setting. Giving such a model to a network must not switch the setting off in silence.
+UNSTATED_CREATION: str = _sentinel("non-neighbour")
+UNSTATED_HOMOPHILY: float = _sentinel(0.0)
+
+
+@dataclass(frozen=True)
+class Roster:
+    """Who the nodes of a model are. ``inputs.roster`` gives a model one, and finds it again."""
+
+    # In the order of the nodes' numbers.
+    labels: Sequence[Any]
+    # All nodes of the model, as the user's graph lists them.
+    graph_order: Sequence[Any]
+    # Whether the model had no labels, and took those of a start. The next start may regroup them.
+    from_start: bool
 
 
 class Labels(tuple[Any, ...]):
-    """A group's labels, and what is known of their origin."""
+    """One group's share of a roster.
 
-    listed: Sequence[Any] = ()  # All nodes of the model, in the order of the user's graph.
-    borrowed = False  # Whether the model had none of its own, and took those of a start.
+    To users it is the tuple of that group's labels. It refers to the whole roster, so that this
+    survives when they rebuild a group or a model from its parts.
+    """
+
+    roster: Roster | None = None
+
+    def __new__(cls, members: Iterable[Any], roster: Roster | None = None) -> "Labels":
+        labels = super().__new__(cls, members)
+        labels.roster = roster
+        return labels
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "roster" in state:
+            self.roster = state["roster"]
+        else:  # A pickle of release 0.3, where each group knew only its own labels.
+            self.roster = Roster(tuple(self), state["listed"], state["borrowed"])
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,17 +74,19 @@ class Group:
     kappa : float or array of shape (size,)
         Preferred degree, for the whole group or node by node. With 0 a node never creates a
         link, and with ``inf`` it never cuts one. A mapping or Series is read by its labels. These
-        are ``labels``, or else the nodes' numbers in the group or in the model.
+        are ``labels``, or else the nodes' numbers in the group or in the model. A plain array
+        is taken in the order of ``labels``, without a warning.
     sigma : float or array of shape (size,)
         Rigidity: how sharply a node turns from creating to cutting at ``kappa``. ``inf`` is
         a step.
     rule : callable, optional
-        ``rule(k, kappa)`` gives the chance of creating at degree ``k``, in place of
-        :func:`creation_probability`. ``sigma`` then has no effect.
+        ``rule(k, kappa)`` gives the probability of creating at degree ``k``, in place of
+        :func:`creation_probability`. ``sigma`` then has no effect. Pickles and files hold the rule
+        as a table up to degree N - 1, which warns if it is needed beyond that.
     labels : sequence, optional
         The nodes' labels, in the order of ``kappa`` and ``sigma``; :meth:`Network.from_networkx`
-        sets them. They decide who is who in a start. Copies,
-        pickles and saved networks keep them, but results and JSON do not.
+        sets them. They decide who is who in a start. Copies, pickles and saved networks keep
+        them, but results and JSON do not.
     """
 
     name: str
@@ -81,24 +118,44 @@ class Group:
                 )
             values.flags.writeable = False
             object.__setattr__(self, name, values if values.ndim else float(values))
+        self._drop_unfit_labels()
 
+    def _in_order(self, name: str, values: Any) -> Any:
+        """Return labelled values in the nodes' order. Numbers as labels become ``labels``."""
+        found = labelled.by_label(name, values)
+        if found is None:
+            return values
+        if self.labels is None:
+            return self._in_order_of_numbers(name, values, list(found))
+        ordered = labelled.in_order(name, values, self.labels, "node")
+        if isinstance(self.labels, range):
+            labelled.warn_if_rows_are_not(name, values, self.labels)
+        elif not labelled.carries_labels(values) or labelled.goes_by_position(values, self.labels):
+            labelled.warn_of_reading(name, values, self.labels)
+        return ordered
+
+    def _in_order_of_numbers(self, name: str, values: Any, labels: list[Any]) -> Any:
+        """Return values that are labelled by consecutive numbers, and keep those as ``labels``."""
+        are_integers = all(isinstance(label, int) for label in labels)
+        first = min(labels, default=0) if are_integers else 0
+        object.__setattr__(self, "labels", range(first, first + self.size))
+        try:
+            return labelled.numbered(name, values, self.size, "node", first)
+        except ValueError as error:
+            raise ValueError(
+                f"{error} A plain list in the nodes' order will also do, and "
+                "Network.from_networkx matches values to a graph's own labels."
+            ) from None
+
+    def _drop_unfit_labels(self) -> None:
+        """Drop labels that are not one for each node, as after a change of size."""
         if self.labels is not None and not len(set(self.labels)) == len(self.labels) == self.size:
             if self.disordered:
                 checks.warn(
                     f"labels={checks.brief(self.labels)} does not fit group {self.name!r}, and is "
                     f"dropped; give size={self.size} distinct ones, or None."
                 )
-            object.__setattr__(self, "labels", None)  # As after a change of size.
-
-    def _in_order(self, name: str, values: Any) -> Any:
-        """Return labelled values in the nodes' order. Numbers as labels become ``labels``."""
-        if self.labels is not None:
-            return labelled.in_order(name, values, self.labels, "node")
-        if found := labelled.by_label(name, values):
-            first = min(found) if all(isinstance(label, int) for label in found) else 0
-            object.__setattr__(self, "labels", range(first, first + self.size))
-            return labelled.numbered(name, values, self.size, "node", first)
-        return values
+            object.__setattr__(self, "labels", None)
 
     @property
     def disordered(self) -> bool:
@@ -106,7 +163,7 @@ class Group:
         return bool(np.ndim(self.kappa) or np.ndim(self.sigma))
 
     def creation_probability(self, k: ArrayLike) -> NDArray[np.float64]:
-        """Return the chance of creating at each degree in ``k``, which may be fractional."""
+        """Return the probability of creating at each degree in ``k``, which may be fractional."""
         if self.disordered:
             raise ValueError(
                 f"Group {self.name!r} has a kappa or sigma for each node, so no single c(k); "
@@ -144,14 +201,14 @@ class Model:
     homophily : float
         J, from -1 to 1. Above 0 it favours links within groups, and below 0 links across them. With
         e = 1 for two nodes of one group and -1 otherwise, a creation that has been drawn is carried
-        out with chance (1 + Je) / (1 + abs(J)), and a cut with (1 - Je) / (1 + abs(J)). A refused
-        move counts as an update. The paper's model has J = 0.
+        out with probability (1 + Je) / (1 + abs(J)), and a cut with (1 - Je) / (1 + abs(J)). A
+        refused move counts as an update. The paper's model has J = 0.
     """
 
     groups: Sequence[Group]
     _: KW_ONLY
-    creation: str = DEFAULTS["creation"]
-    homophily: float = DEFAULTS["homophily"]
+    creation: str = UNSTATED_CREATION
+    homophily: float = UNSTATED_HOMOPHILY
     # The imbalance that two_populations was asked for, before it rounded the sizes.
     _delta: float | None = field(default=None, repr=False)
     # Each group's custom rule at every possible degree, or None for the paper's rule.
@@ -176,7 +233,7 @@ class Model:
                     "Network.from_networkx matches values to a graph's own labels."
                 )
         checks.choice("creation", self.creation, ("non-neighbour", "any"))
-        if self.homophily is not DEFAULTS["homophily"]:
+        if self.homophily is not UNSTATED_HOMOPHILY:
             homophily = checks.within("homophily", self.homophily, -1, 1, "allowed")
             object.__setattr__(self, "homophily", float(checks.snapped(homophily, 0)))
         object.__setattr__(self, "tables", tuple(map(self._tabulate, self.groups)))
@@ -265,7 +322,8 @@ class Model:
         """Rebuild a model from :meth:`to_json`, or from a result's ``attrs["model"]``."""
         try:
             stored = json.loads(text)
-            groups = [_decode(entry) for entry in stored["groups"]]
+            n = sum(entry["size"] for entry in stored["groups"])
+            groups = [_decode(entry, n) for entry in stored["groups"]]
             return cls(groups, creation=stored["creation"], homophily=stored.get("homophily", 0))
         except (json.JSONDecodeError, KeyError, TypeError) as error:
             raise ValueError(
@@ -280,12 +338,15 @@ class Model:
         return hash(self._json)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        # A lambda cannot travel to another process, but its table can.
-        return Model.from_json, (self._json,), ([g.labels for g in self.groups], self._delta)
+        # A lambda cannot travel to another process, but its table can. JSON holds no labels.
+        labels = [group.labels for group in self.groups]
+        return Model.from_json, (self._json,), (labels, self._delta)
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
-        groups = (replace(g, labels=own) for g, own in zip(self.groups, state[0], strict=True))
-        vars(self).update(groups=tuple(groups), _delta=state[1])
+        labels, delta = state
+        pairs = zip(self.groups, labels, strict=True)
+        groups = tuple(replace(group, labels=own) for group, own in pairs)
+        vars(self).update(groups=groups, _delta=delta)
 
     def __deepcopy__(self, memo: Any = None) -> "Model":
         return self
@@ -298,17 +359,19 @@ def _encode(values: ArrayLike) -> Any:
     return np.where(np.isinf(values), "inf", np.asarray(values, dtype=object)).tolist()
 
 
-def _decode(entry: dict[str, Any]) -> Group:
+def _decode(entry: dict[str, Any], n: int) -> Group:
+    """Return the group that ``entry`` describes, in a model of ``n`` nodes."""
     rows = {float(kappa): np.array(row, dtype=float) for kappa, row in entry.get("rule", [])}
     kappa, sigma = (np.array(entry[key], dtype=object).astype(float) for key in ("kappa", "sigma"))
-    rule = rules.TabulatedRule(rows) if rows else None
+    rule = rules.TabulatedRule(rows, highest_degree=n - 1) if rows else None
     return Group(entry["name"], entry["size"], kappa, sigma, rule=rule)
 
 
 def relabelled(model: Model, groups: Sequence[Group]) -> Model:
     """Return ``model`` with its groups under other labels. Custom rules are not called again."""
     twin = object.__new__(Model)
-    vars(twin).update({k: v for k, v in vars(model).items() if k != "_json"}, groups=tuple(groups))
+    vars(twin).update(vars(model), groups=tuple(groups))
+    vars(twin).pop("_json", None)  # The cached text has the values by node in their old order.
     return twin
 
 
@@ -362,8 +425,8 @@ def two_populations(
     sigma: float = 100,
     *,
     rule: rules.Rule | None = None,
-    creation: str = DEFAULTS["creation"],
-    homophily: float = DEFAULTS["homophily"],
+    creation: str = UNSTATED_CREATION,
+    homophily: float = UNSTATED_HOMOPHILY,
 ) -> Model:
     """Return the paper's model: extroverts "a" and introverts "b".
 
@@ -372,8 +435,8 @@ def two_populations(
     n : int
         Number of nodes, N.
     delta : float
-        Imbalance (N_a - N_b) / N, between -1 and 1. The group sizes are rounded to whole
-        numbers, and ``model.delta`` is the imbalance that results.
+        Imbalance (N_a - N_b) / N, between -1 and 1. The group sizes are rounded to
+        integers, and ``model.delta`` is the imbalance that results.
     kappa_a, kappa_b : float or array
         Preferred degrees of the extroverts and the introverts, as in :class:`Group`.
     sigma : float

@@ -1,7 +1,8 @@
-"""Creation rules: the chance c(k) that a node of degree k adds a link instead of cutting one."""
+"""Creation rules: the probability c(k) that a node of degree k adds a link, and cuts none."""
 
+import math
 import numbers
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -62,16 +63,28 @@ def creation_probability(k: ArrayLike, kappa: ArrayLike, sigma: ArrayLike) -> ND
         Probabilities, in the broadcast shape of the arguments. Arguments that carry labels are
         matched by them, in the order of the first.
     """
-    given = {"k": k, "kappa": kappa, "sigma": sigma}
-    if first := next(filter(None, (labelled.by_label(*item) for item in given.items())), None):
-        k, kappa, sigma = (labelled.in_order(*item, list(first), "node") for item in given.items())
+    k, kappa, sigma = _matched({"k": k, "kappa": kappa, "sigma": sigma})
     degrees = checks.array("k", k)
     _require("k", degrees, (degrees >= 0) & np.isfinite(degrees), "a finite degree of at least 0")
     return fermi(degrees, checked_kappa("kappa", kappa), checked_sigma("sigma", sigma))[()]
 
 
+def _matched(arguments: dict[str, Any]) -> list[Any]:
+    """Return the ``arguments``, with all that have labels in the order of the first that has."""
+    for name, values in arguments.items():
+        if labels := list(labelled.by_label(name, values) or ()):
+            break
+    else:
+        return list(arguments.values())
+    ordered = []
+    for name, values in arguments.items():
+        ordered.append(labelled.in_order(name, values, labels, "node"))
+        labelled.warn_if_rows_are_not(name, values, labels)
+    return ordered
+
+
 def acceptance(homophily: float, groups: int) -> NDArray[np.float64]:
-    """Return the chance [move, g, h] that a move drawn between groups g and h is carried out.
+    """Return the probability [move, g, h] that a move between groups g and h is carried out.
 
     Move 0 creates a link and move 1 cuts one. The favoured kind of each is always carried out.
     """
@@ -79,39 +92,48 @@ def acceptance(homophily: float, groups: int) -> NDArray[np.float64]:
     return np.array([1 + bias, 1 - bias]) / (1 + abs(homophily))
 
 
-def evaluate(rule: Rule, degrees: Iterable[Any], kappa: float) -> NDArray[np.float64]:
+def evaluate(rule: Rule, degrees: Sequence[Any], kappa: float) -> NDArray[np.float64]:
     """Call a custom rule at each degree, and check that every answer is a probability."""
-    chances: list[Any] = []
-    for k in degrees:
-        try:
-            chance = rule(k, kappa)
-        except Exception as error:
-            if isinstance(rule, TabulatedRule):  # Its own error has the remedy.
-                raise
+    if isinstance(rule, TabulatedRule):  # In one call, so that it warns at most once.
+        answers = rule(np.array(degrees), kappa).tolist()
+    else:
+        answers = (_answer(rule, k, kappa) for k in degrees)
+    probabilities = []
+    for k, answer in zip(degrees, answers, strict=True):
+        if not isinstance(answer, numbers.Real) or not 0 <= float(answer) <= 1:
             raise ValueError(
-                f"rule({k}, {kappa:g}) raised {error!r}; give a function of (k, kappa) that "
-                "returns a probability for every degree from 0 to n - 1."
-            ) from error
-        if isinstance(chance, np.ndarray | np.generic) and chance.ndim == 0:
-            chance = chance.item()
-        if not isinstance(chance, numbers.Real) or not 0 <= float(chance) <= 1:
-            raise ValueError(
-                f"rule({k}, {kappa:g}) returned {checks.brief(chance)}; make the rule return "
+                f"rule({k}, {kappa:g}) returned {checks.brief(answer)}; make the rule return "
                 "a probability in [0, 1]."
             )
-        chances.append(chance)
-    return np.array(chances, dtype=float)
+        probabilities.append(answer)
+    return np.array(probabilities, dtype=float)
+
+
+def _answer(rule: Rule, k: Any, kappa: float) -> Any:
+    """Return what the user's function gives, with a NumPy scalar as a Python one."""
+    try:
+        answer = rule(k, kappa)
+    except Exception as error:
+        raise ValueError(
+            f"rule({k}, {kappa:g}) raised {error!r}; give a function of (k, kappa) that "
+            "returns a probability for every degree from 0 to n - 1."
+        ) from error
+    if isinstance(answer, np.ndarray | np.generic) and answer.ndim == 0:
+        return answer.item()
+    return answer
 
 
 @dataclass(frozen=True, eq=False)
 class TabulatedRule:
     """A custom rule as plain numbers, which files and other processes can hold.
 
-    ``rows[kappa][k]`` is c(k). A row's last value holds for all higher degrees, and
-    fractional degrees are interpolated linearly.
+    ``rows[kappa][k]`` is c(k), and fractional degrees are interpolated linearly. A row ends where
+    the rule stops changing, so its last value holds up to ``highest_degree``. Beyond that the rule
+    was never asked. The last value is used there too, with a warning.
     """
 
     rows: dict[float, NDArray[np.float64]]
+    highest_degree: float = math.inf
 
     @classmethod
     def of(cls, rule: Rule, kappas: Iterable[float], n: int) -> "TabulatedRule":
@@ -121,7 +143,7 @@ class TabulatedRule:
             row = evaluate(rule, range(n), kappa)
             changes = np.flatnonzero(np.diff(row))
             rows[kappa] = row[: changes[-1] + 2 if changes.size else 1].copy()
-        return cls(rows)
+        return cls(rows, highest_degree=n - 1)
 
     def __call__(self, k: Any, kappa: float) -> Any:
         if kappa not in self.rows:
@@ -129,6 +151,13 @@ class TabulatedRule:
                 f"This rule is a stored table with no row for kappa={kappa:g}; build the "
                 "model again from the rule's Python function."
             )
+        if np.any(np.greater(k, self.highest_degree)):
+            checks.warn(
+                "The model's rule is a stored table, as after a pickle or a file. It ends at "
+                f"degree {self.highest_degree}, and its last value is used for the higher degrees "
+                "that are needed here. Build the model again from the rule's Python function."
+            )
         row = self.rows[kappa]
         lower = np.minimum(k, row.size - 1).astype(int)
-        return row[lower] + (k - lower) * (row[np.minimum(lower + 1, row.size - 1)] - row[lower])
+        upper = np.minimum(lower + 1, row.size - 1)
+        return row[lower] + (k - lower) * (row[upper] - row[lower])

@@ -1,26 +1,47 @@
-"""Values that carry labels, such as a mapping or a pandas Series, are read by them."""
+"""Reading values by their labels, as a mapping or a pandas Series has them.
 
-from collections.abc import Hashable, Mapping, Sequence
+Values for a graph's nodes need labels. A list, an array or a Series that only numbers its rows may
+be in any order, and nothing in it tells which. We still read it, and always warn:
+:func:`carries_labels` draws the line, and :func:`warn_unlabelled` is the one warning.
+"""
+
+import numbers
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from netdyn._support import checks
 
+NAME_THE_IDS = (
+    'Name the ids, as in dict(zip(table["id"], table["value"])) or table.set_index("id")["value"]. '
+    "For an array from a Network, such as its degrees, give dict(zip(network.labels, array))."
+)
+# What xarray calls an axis that it made from a pandas index without a name.
+_UNNAMED_IN_XARRAY = "dim_0", "index"
 
-def by_label(name: str, values: Any) -> dict[Any, Any] | None:
-    """Return ``values`` as a dictionary if they carry labels, and otherwise None."""
-    if isinstance(values, Mapping):
-        return dict(values)
-    if type(values).__module__ == "networkx.classes.reportviews":  # Such as graph.degree.
-        return dict(values)
+
+def is_graph_view(values: Any) -> bool:
+    """Return whether ``values`` is a view of a NetworkX graph, such as ``graph.degree``."""
+    return type(values).__module__ == "networkx.classes.reportviews"
+
+
+def _index(values: Any) -> Any:
+    """Return the pandas index of a Series or of a flat DataArray, and otherwise None."""
     if np.size(getattr(values, "shape", ())) != 1:
         return None
     if hasattr(values, "indexes"):  # xarray
-        index = values.indexes.get(values.dims[0])
-    else:
-        index = getattr(values, "index", None)
-    if not hasattr(index, "is_unique"):
+        return values.indexes.get(values.dims[0])
+    index = getattr(values, "index", None)
+    return index if hasattr(index, "is_unique") else None
+
+
+def by_label(name: str, values: Any) -> dict[Any, Any] | None:
+    """Return a mapping, or a column with any index, as a dictionary. Anything else gives None."""
+    if isinstance(values, Mapping) or is_graph_view(values):
+        return dict(values)
+    index = _index(values)
+    if index is None:
         return None
     if not index.is_unique:
         raise ValueError(
@@ -30,44 +51,59 @@ def by_label(name: str, values: Any) -> dict[Any, Any] | None:
     return dict(zip(index.tolist(), values.to_numpy().tolist(), strict=True))
 
 
-def only_counts(values: Any, found: Mapping[Any, Any]) -> bool:
-    """Return whether the labels ``found`` on ``values`` are a default index: 0, 1, 2, ..."""
+def carries_labels(values: Any) -> bool:
+    """Return whether ``values`` say beyond doubt which value is whose.
+
+    An index of integers without a name does not. It may hold row numbers, which sorting or
+    filtering a table leaves in any order.
+    """
+    if isinstance(values, Mapping) or is_graph_view(values):
+        return True
+    index = _index(values)
+    if index is None:
+        return False
+    from_xarray = hasattr(values, "indexes")
+    unnamed = index.name in _UNNAMED_IN_XARRAY if from_xarray else index.name is None
+    return not (unnamed and index.inferred_type == "integer")
+
+
+def has_default_index(values: Any) -> bool:
+    """Return whether ``values`` is a column with the index that pandas gives: 0, 1, 2, ..."""
+    index = _index(values)
+    if index is None:
+        return False
     unnamed = getattr(getattr(values, "index", None), "name", None) is None
-    return hasattr(values, "to_numpy") and unnamed and list(found) == list(range(len(found)))
+    return bool(unnamed and index.tolist() == list(range(len(index))))
 
 
-def warn_of_default_index(name: str, order: Sequence[Any] | None) -> None:
-    """Say that a column's rows were taken in this order of nodes or, with None, by their index."""
-    how = f"in the order {checks.brief(list(order))}" if order else "as the nodes' labels"
-    checks.warn(
-        f"{name} has the default index 0, 1, 2, ..., which may not say whose row is whose, and is "
-        f"read {how}. Index its table by node, with set_index or rename_axis('node')."
-        + ("" if name == "infected_nodes" else " A plain array goes by position.")
-    )
+def goes_by_position(values: Any, labels: Iterable[Hashable]) -> bool:
+    """Return whether the first of ``values`` is taken for the first of ``labels``, and so on.
+
+    That is so without an index, and with a default index that lacks one of the labels.
+    """
+    if has_default_index(values):
+        return not set(labels) <= set(range(len(values)))
+    return _index(values) is None and not carries_labels(values)
 
 
 def in_order(name: str, values: Any, labels: Sequence[Hashable], what: str) -> Any:
-    """Return the value of each of ``labels``, or ``values`` as they are if they have no labels.
+    """Return the value of each of ``labels``, or ``values`` as they are if they have no index.
 
-    A default index counts as labels only if it names them all. ``what`` says what the labels stand
-    for, such as "node".
+    ``what`` is the word for the things that the labels stand for, such as "node".
     """
     found = by_label(name, values)
     if found is None:
         return values
-    if only_counts(values, found):
-        rows, named = list(found.values()), all(label in found for label in labels)
-        otherwise = [found[label] for label in labels] if named else rows[:1] * len(rows)
-        if what == "node" and len(rows) == len(labels) and repr(otherwise) != repr(rows):
-            warn_of_default_index(name, None if named else labels)
-        if not named:
-            return rows
+    if goes_by_position(values, labels):
+        return list(found.values())
     for label in labels:
         if label not in found:
+            remedy = f"label a value for each {what} of {checks.brief(labels)}"
+            if kind := kind_to_convert_to(found, labels):
+                remedy = f"{text_and_integers(name, kind)}, so convert its labels with {kind}()"
             raise ValueError(
                 f"{name} has the labels {checks.brief(list(found))}, and none for {what} "
-                f"{label!r}; label a value for each {what} of {checks.brief(labels)}, or give a "
-                "plain list in that order."
+                f"{label!r}; {remedy}."
             )
     return [found[label] for label in labels]
 
@@ -77,16 +113,59 @@ def numbered(name: str, values: Any, count: int, what: str, first: int = 0) -> A
     found = by_label(name, values)
     if found is None:
         return values
-    if only_counts(values, found):
+    if has_default_index(values):
         return list(found.values())
-    try:
-        ordered = in_order(name, values, range(first, first + count), what)
-    except ValueError as error:
-        named = " Network.from_networkx matches values to a graph's own labels."
-        raise ValueError(f"{error}{named if what == 'node' else ''}") from None
+    ordered = in_order(name, values, range(first, first + count), what)
     if len(found) > count:
         raise ValueError(
             f"{name} has {len(found)} labels for {count} {what}s; keep only those from {first} "
             f"to {first + count - 1}."
         )
     return ordered
+
+
+def warn_unlabelled(name: str, reading: str) -> None:
+    """Issue the one warning for values without labels. ``reading`` says how they were taken."""
+    checks.warn(
+        f"{name} has no labels that say which node is meant, and is read {reading}. {NAME_THE_IDS}"
+    )
+
+
+def warn_of_reading(name: str, values: Any, nodes: Sequence[Hashable]) -> None:
+    """Say how :func:`in_order` has read ``values`` for ``nodes``, though they carry no labels."""
+    if goes_by_position(values, nodes):
+        reading = f"by position, for the nodes {checks.brief(list(nodes))}"
+    else:
+        reading = "by its index, which may only number the rows"
+    warn_unlabelled(name, reading)
+
+
+def warn_if_rows_are_not(name: str, values: Any, labels: Sequence[Hashable]) -> None:
+    """Warn of a default index that is matched to other ``labels`` than its own.
+
+    This milder test is for nodes that belong to no graph, and so have no other order.
+    """
+    if has_default_index(values) and list(labels) != list(range(len(values))):
+        warn_of_reading(name, values, labels)
+
+
+def kind_to_convert_to(given: Iterable[Any], wanted: Iterable[Any]) -> str | None:
+    """Return "int" or "str" if the ``given`` ids meet the ``wanted`` ones only once converted."""
+
+    def texts(ids: Iterable[Any]) -> set[str]:
+        return {each for each in ids if isinstance(each, str)}
+
+    def integers_as_text(ids: Iterable[Any]) -> set[str]:
+        return {str(each) for each in ids if isinstance(each, numbers.Integral)}
+
+    if texts(given) & (integers_as_text(wanted) - texts(wanted)):
+        return "int"
+    if integers_as_text(given) & (texts(wanted) - integers_as_text(wanted)):
+        return "str"
+    return None
+
+
+def text_and_integers(name: str, kind: str, other: str = "the model") -> str:
+    """Return the clause for ids in ``name`` that need converting to ``kind`` to meet ``other``."""
+    here, there = ("text", "integers") if kind == "int" else ("integers", "text")
+    return f"the ids are {here} in {name} and {there} in {other}, as after a GML or CSV file"

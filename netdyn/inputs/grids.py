@@ -1,9 +1,8 @@
 """The grid of a sweep: what can be varied, and the model at each point."""
 
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,19 +11,27 @@ from netdyn._support import checks
 from netdyn.model import Model, require, split
 from netdyn.rules import checked_kappa
 
-# By grid key: the field of the groups that it sets, and which groups.
-Settings = dict[str, tuple[str, Sequence[int]]]
+
+class Setting(NamedTuple):
+    """What a key of the grid changes in the model."""
+
+    field: str
+    groups: Sequence[int]  # Their places in the model.
 
 
-def settings(model: Model) -> Settings:
+def settings(model: Model) -> dict[str, Setting]:
     """Return the grid keys that change ``model``."""
     everyone = range(len(model.groups))
-    found: Settings = {"n": ("size", everyone), "delta": ("size", everyone)}
-    found |= {"sigma": ("sigma", everyone), "homophily": ("homophily", ())}
+    found = {
+        "n": Setting("size", everyone),
+        "delta": Setting("size", everyone),
+        "sigma": Setting("sigma", everyone),
+        "homophily": Setting("homophily", []),
+    }
     for field in "kappa", "sigma", "size":
-        found |= {f"{field}_{name}": (field, [g]) for g, name in enumerate(model.names)}
+        found |= {f"{field}_{name}": Setting(field, [g]) for g, name in enumerate(model.names)}
     if len(model.groups) == 2:
-        found |= {"kappa_a": ("kappa", [0]), "kappa_b": ("kappa", [1])}
+        found |= {"kappa_a": Setting("kappa", [0]), "kappa_b": Setting("kappa", [1])}
     return found
 
 
@@ -38,37 +45,35 @@ def axes(grid: Any, model: Model, others: Sequence[str]) -> dict[str, NDArray[An
     known, found = settings(model), {}
     for name, given in grid.items():
         checks.choice("grid key", name, [*known, *others])
-        values: Any = np.array(given, object)
-        if name in others and all(isinstance(v, str | bool | np.bool_) for v in values.flat):
-            values = values if values.size and isinstance(values.flat[0], str) else values == 1
-        else:
-            values = checks.array(name, given)
-        if values.ndim != 1 or not values.size or np.unique(values).size < values.size:
-            raise ValueError(
-                f"grid[{name!r}]={checks.brief(given)} is not allowed; give a flat list of one "
-                "or more distinct values."
-            )
-        if name == "n" or name.startswith("size_"):
-            values = np.array([checks.whole(name, size, 1 + (name == "n")) for size in values])
-        found[name] = values
-    _check_together(model, {name: known[name] for name in found if name in known})
+        found[name] = _axis(name, given, may_be_words=name in others)
+    used = {name: known[name] for name in found if name in known}
+    _refuse_overlap(model, used)
+    _warn_of_surprises(model, used)
     if "n" in found and "delta" not in found:
         _warn_of_rounding(model, found["n"])
     return found
 
 
-def _warn_of_rounding(model: Model, sizes: Any) -> None:
-    asked = model._delta
-    with suppress(ValueError):  # An empty group, which is refused later.
-        rounded = asked is not None and split(model.n, asked) == model.sizes
-        if rounded and any(split(n, asked) != split(n, model.delta) for n in sizes):
-            checks.warn(
-                f"At n={model.n}, the model's delta={asked:g} was rounded to {model.delta:g}, and "
-                f"every n in grid inherits that; add 'delta': [{asked:g}] to grid."
-            )
+def _axis(name: str, given: Any, may_be_words: bool) -> NDArray[Any]:
+    """Return the values for one key: numbers, or for a method's setting also text or truths."""
+    values: NDArray[Any] = np.array(given, object)
+    if not may_be_words or not all(isinstance(v, str | bool | np.bool_) for v in values.flat):
+        values = checks.array(name, given)
+    elif not any(isinstance(value, str) for value in values.flat):
+        values = values.astype(bool)
+    if values.ndim != 1 or not values.size or np.unique(values).size < values.size:
+        raise ValueError(
+            f"grid[{name!r}]={checks.brief(given)} is not allowed; give a flat list of one "
+            "or more distinct values."
+        )
+    if name == "n" or name.startswith("size_"):
+        smallest = 2 if name == "n" else 1
+        values = np.array([checks.whole(name, size, smallest) for size in values])
+    return values
 
 
-def _check_together(model: Model, used: Settings) -> None:
+def _refuse_overlap(model: Model, used: Mapping[str, Setting]) -> None:
+    """Refuse two keys that set the same thing. Only n and delta do so together."""
     setters: dict[tuple[str, int], str] = {}
     for name, (field, groups) in used.items():
         for g in groups:
@@ -78,16 +83,40 @@ def _check_together(model: Model, used: Settings) -> None:
                     f"grid sets the {field} of group {model.names[g]!r} by both {other!r} and "
                     f"{name!r}; keep one of them."
                 )
+
+
+def _warn_of_surprises(model: Model, used: Mapping[str, Setting]) -> None:
+    """Warn of a key that changes nothing, or another group than its name suggests."""
+    for name, (field, groups) in used.items():
         if field == "sigma" and all(model.groups[g].rule is not None for g in groups):
             checks.warn(
                 f"grid varies {name}, which a custom rule ignores, so those points will be "
                 f"identical; remove {name} from the grid, or the rule from the model."
             )
-        if field == "kappa" and name[6:] in model.names and model.names[groups[0]] != name[6:]:
-            checks.warn(
-                f"grid key {name!r} varies group {model.names[groups[0]]!r}: of two groups, a is "
-                f"the first and b the second. To vary group {name[6:]!r}, give it another name."
-            )
+        if field == "kappa":
+            named, varied = name.removeprefix("kappa_"), model.names[groups[0]]
+            if named in model.names and named != varied:
+                checks.warn(
+                    f"grid key {name!r} varies group {varied!r}: of two groups, a is the first "
+                    f"and b the second. To vary group {named!r}, give it another name."
+                )
+
+
+def _warn_of_rounding(model: Model, sizes: Any) -> None:
+    """Warn if other ``sizes`` inherit the rounding of the imbalance that the user asked for."""
+    asked = model._delta
+    if asked is None:
+        return
+    try:
+        still_applies = split(model.n, asked) == model.sizes
+        matters = still_applies and any(split(n, asked) != split(n, model.delta) for n in sizes)
+    except ValueError:  # A group would be empty, which model_at refuses.
+        return
+    if matters:
+        checks.warn(
+            f"At n={model.n}, the model's delta={asked:g} was rounded to {model.delta:g}, and "
+            f"every n in grid inherits that; add 'delta': [{asked:g}] to grid."
+        )
 
 
 def model_at(model: Model, point: Mapping[str, Any]) -> Model:
@@ -98,11 +127,10 @@ def model_at(model: Model, point: Mapping[str, Any]) -> Model:
         require(model, "A sweep over n or delta", pair=True)
         sizes = split(point.get("n", model.n), point.get("delta", model.delta))
         changes = [{"size": size} for size in sizes]
-    for name in known.keys() & point.keys() - {"n", "delta"}:
-        field, groups = known[name]
-        for g in groups:
-            changes[g][field] = (
-                checked_kappa(name, point[name]) if field == "kappa" else point[name]
-            )
+    for name, value in point.items():
+        if name in known and name not in ("n", "delta"):
+            field, groups = known[name]
+            for g in groups:
+                changes[g][field] = checked_kappa(name, value) if field == "kappa" else value
     groups_there = [replace(g, **own) for g, own in zip(model.groups, changes, strict=True)]
     return replace(model, groups=groups_there, homophily=point.get("homophily", model.homophily))

@@ -18,33 +18,36 @@ def _by_group(table: Any, names: tuple[str, ...]) -> Any:
     """Return a table with its rows and columns in the order of ``names``, if it has labels."""
     if isinstance(table, xr.DataArray) and table.ndim == 2:
         table = table.to_pandas()
-    elif getattr(getattr(table, "index", None), "nlevels", 1) == 2:
+    elif getattr(getattr(table, "index", None), "nlevels", 1) == 2:  # A Series by (group, partner).
         table = table.unstack()
-    if hasattr(table, "columns") and table.shape == (len(names),) * 2:
-        if table.index.name == "partner" or table.columns.name == "group":
-            table = table.T
-        table = table.rename_axis(index=None)  # xarray names even an axis that has no labels.
-        columns = [
-            labelled.in_order("initial", column, names, "group") for _, column in table.items()
-        ]
-        rows = xr.DataArray(
-            np.transpose(columns), {"partner": table.columns.tolist()}, ("group", "partner")
-        )
-        table = list(rows)
+    if hasattr(table, "columns") and table.shape == (len(names), len(names)):
+        table = _rows_in_order(table, names)
     if isinstance(table, list | tuple):
         return [labelled.in_order("initial", row, names, "group") for row in table]
     return table
+
+
+def _rows_in_order(frame: Any, names: tuple[str, ...]) -> list[xr.DataArray]:
+    """Return a DataFrame's row for each of ``names``, with its values labelled by partner."""
+    if frame.index.name == "partner" or frame.columns.name == "group":
+        frame = frame.T
+    frame = frame.rename_axis(index=None)  # xarray names even an axis that has no labels.
+    columns = [labelled.in_order("initial", column, names, "group") for _, column in frame.items()]
+    partners = {"partner": frame.columns.tolist()}
+    return list(xr.DataArray(np.transpose(columns), partners, ("group", "partner")))
 
 
 def _unlabelled(initial: Any, names: tuple[str, ...]) -> Any:
     """Return ``initial`` as (k_aa, k_ab, k_bb), or as a table in the order of ``names``."""
     if isinstance(initial, xr.Dataset | xr.DataArray):
         single = {dim for dim, size in initial.sizes.items() if size == 1}
-        initial = initial.squeeze(single - {"group", "partner"} if len(names) == 1 else single)
+        if len(names) == 1:  # The table of a single group keeps its two axes.
+            single -= {"group", "partner"}
+        initial = initial.squeeze(single)
     if "k_aa" in getattr(initial, "columns", ()) and len(initial) == 1:
         initial = initial.iloc[0]
     found = labelled.by_label("initial", initial)
-    if found is None or labelled.only_counts(initial, found):
+    if found is None or labelled.has_default_index(initial):
         return _by_group(initial, names)
     if "k_to" in found:
         return _by_group(found["k_to"], names)

@@ -1,144 +1,154 @@
-"""Who is who. A model's roster is its groups' ``labels``, each with one group, kappa and sigma.
+"""Who is who: a model's roster, and the numbers of the nodes that an argument names.
 
-It is the only authority, and whatever names nodes is matched to it. Where an input can be read in
-two ways that differ, one is taken, with a warning that says how to make the meaning plain.
+The roster gives each label one group, one kappa and one sigma. It is the only authority, and
+whatever names nodes is matched to it here.
 """
 
 import numbers
 from collections.abc import Hashable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from netdyn._support import checks
-from netdyn.model import Group, Labels, Model, by_group, relabelled
+from netdyn._support import checks, labelled
+from netdyn.model import Labels, Model, Roster, by_group, relabelled
+
+# Nodes as an argument names them: one in each row, or the two ends of a link.
+Rows = Sequence[Sequence[Any]]
+
+_UNKNOWN = -1
 
 
-def labels(model: Model) -> list[Any] | None:
-    """Return the nodes' labels in the order of their numbers, or None if there is no roster."""
-    nodes = [n for group in model.groups if isinstance(group.labels, tuple) for n in group.labels]
-    return nodes if len(set(nodes)) == model.n else None
+def of(model: Model) -> Roster | None:
+    """Return the roster of the whole model, or None unless every node has a label of its own."""
+    labels = tuple(groups_by_label(model))
+    if len(labels) != model.n:
+        return None
+    sources = [g.labels.roster for g in model.groups if isinstance(g.labels, Labels)]
+    # Users may pick groups from several models, or label some by hand.
+    rosters = [source for source in sources if source is not None]
+    nodes = set(labels)
+    orders = (each.graph_order for each in rosters if set(each.graph_order) == nodes)
+    from_start = bool(rosters) and all(each.from_start for each in rosters)
+    return Roster(labels, next(orders, labels), from_start)
 
 
-def listed(model: Model) -> Sequence[Any]:
-    """Return the nodes in the order in which the user's graph had them."""
-    nodes = labels(model) or range(model.n)
-    order = getattr(model.groups[0].labels, "listed", ())
-    return order if set(order) == set(nodes) else nodes
+def or_numbers(model: Model) -> Roster:
+    """Return the model's roster. If it has none, the nodes' numbers stand in for their labels."""
+    return of(model) or Roster(range(model.n), graph_order=range(model.n), from_start=True)
 
 
-def groups(model: Model) -> dict[Any, str]:
-    """Return the name of the group of each node that has a label."""
-    return {n: g.name for g in model.groups if isinstance(g.labels, tuple) for n in g.labels}
+def groups_by_label(model: Model) -> dict[Any, str]:
+    """Return the name of the group of each node that has a label, in the order of their numbers."""
+    # A range, in place of a tuple, only says which numbers a group's values came with.
+    groups = [group for group in model.groups if isinstance(group.labels, tuple)]
+    return {label: group.name for group in groups for label in group.labels or ()}
 
 
-def borrowed(model: Model) -> bool:
-    """Return whether the model has no roster of its own, but at most that of a start."""
-    return getattr(model.groups[0].labels, "borrowed", not labels(model))
+def labels_are_numbers(model: Model) -> bool:
+    """Return whether every node's label is its own number, so that the two cannot be confused."""
+    roster = of(model)
+    return roster is None or list(roster.labels) == list(range(model.n))
 
 
-def enrolled(model: Model, nodes: Sequence[Any], order: Sequence[Any], borrowed: bool) -> Model:
-    """Return ``model`` with ``nodes`` as its labels, place by place. The user had another order."""
-    parts = [Labels(own) for own in by_group(model, nodes)]
-    for part in parts:
-        part.listed, part.borrowed = order, borrowed
-    pairs = zip(model.groups, parts, strict=True)
-    return relabelled(model, [replace(group, labels=part) for group, part in pairs])
+def attached(model: Model, roster: Roster) -> Model:
+    """Return ``model`` with ``roster``. Each kappa and sigma stays at its node number."""
+    roster = Roster(tuple(roster.labels), tuple(roster.graph_order), roster.from_start)
+    shares = zip(model.groups, by_group(model, roster.labels), strict=True)
+    return relabelled(model, [replace(group, labels=Labels(own, roster)) for group, own in shares])
 
 
-def without(model: Model) -> Model:
+def removed(model: Model) -> Model:
     """Return ``model`` with no labels."""
     return relabelled(model, [replace(group, labels=None) for group in model.groups])
 
 
-def _has_values_for(group: Group, nodes: Sequence[Any]) -> bool:
-    """Return whether the group has values by node, under the labels ``nodes``."""
-    if group.labels is None or not group.disordered:
-        return False
-    strangers = set(nodes) - set(group.labels)
-    # Numbers may only count the nodes, and with no label in common the network is another one.
-    if 0 < len(strangers) < len(nodes) and not isinstance(group.labels, range):
-        raise ValueError(
-            f"The model gives group {group.name!r} values by node, and has none for "
-            f"{checks.brief(strangers)}; build it for this graph, with Network.from_networkx."
-        )
-    return not strangers
+@dataclass(frozen=True)
+class Reading:
+    """How nodes were read that might have been given by label or by number."""
+
+    numbers: NDArray[np.int64]  # In the shape of the rows.
+    by_number: bool = False  # Whether they were taken for numbers.
+    doubtful: bool = False  # Whether the user may well have meant other nodes.
 
 
-def in_order_of_values(model: Model, nodes: Sequence[Any]) -> list[Any]:
-    """Return ``nodes``, which come group by group, in the order of the model's values by node."""
-    pairs = zip(model.groups, by_group(model, nodes), strict=True)
-    return [n for g, own in pairs for n in (g.labels or () if _has_values_for(g, own) else own)]
+def numbers_of_labels(name: str, rows: Rows, model: Model) -> NDArray[np.int64]:
+    """Return the numbers of nodes that have to be given by label."""
+    found = _looked_up(rows, model)
+    if (found == _UNKNOWN).any():
+        row, column = np.argwhere(found == _UNKNOWN)[0]
+        raise _unknown_node(name, list(rows[row])[column], model)
+    return found
 
 
-def adopted(model: Model, nodes: Sequence[Any], order: Sequence[Any], borrowed: bool) -> Model:
-    """Do as :func:`enrolled`, but let each node take its kappa and sigma along."""
-    # A file may have turned the labels into text.
-    known, moved, astray = {str(node): name for node, name in groups(model).items()}, [], []
-    for group, own in zip(model.groups, by_group(model, nodes), strict=True):
-        values = {name: getattr(group, name) for name in ("kappa", "sigma")}
-        if _has_values_for(group, own):
-            place = {node: i for i, node in enumerate(group.labels or ())}
-            values = {k: v[[place[n] for n in own]] if np.ndim(v) else v for k, v in values.items()}
-        elif group.disordered and isinstance(group.labels, tuple):
-            astray += own
-        astray += [node for node in own if known.get(str(node), group.name) != group.name]
-        moved.append(replace(group, **values))
-    if astray:
-        checks.warn(
-            f"The model was made for other nodes, or has {checks.brief(astray)} in another group. "
-            "The network's groups are kept, and values by node go by position. To regroup the "
-            "nodes, give Network(model, start=...) a model and a start with the same labels."
-        )
-    return enrolled(relabelled(model, moved), nodes, order, borrowed)
+def labels_first(name: str, rows: Rows, model: Model) -> Reading:
+    """Read nodes that should be labels. If they are not, but can be numbers, that is doubtful."""
+    if _can_be_numbers(rows, model) and (_looked_up(rows, model) == _UNKNOWN).any():
+        return Reading(np.array(rows, np.int64), by_number=True, doubtful=True)
+    return Reading(numbers_of_labels(name, rows, model))
 
 
-def numbers_of(
-    name: str, nodes: Sequence[Any], model: Model, remedy: str, *, labelled: bool
-) -> NDArray[np.int64]:
-    """Return the numbers of ``nodes``, which come in rows: single nodes, or links.
-
-    They are labels if they come ``labelled``, or cannot be numbers. ``remedy`` says how to give
-    either plainly. With none, they have to be labels.
-    """
-    roster = labels(model)
-    place = {node: i for i, node in enumerate(roster or range(model.n))}
-
-    flat = [node for row in nodes for node in row]
-    kinds = set(map(type, flat))
-    unfit = {kind for kind in kinds if kind in (bool, np.bool_) or not issubclass(kind, Hashable)}
-    places = [-1 if type(node) in unfit else place.get(node, -1) for node in flat]
-    as_labels = np.array(places, np.int64).reshape(len(nodes), -1 if flat else 0)
-    known = (as_labels >= 0).all()
-    if roster and remedy and not unfit and all(issubclass(kind, numbers.Real) for kind in kinds):
-        as_numbers = np.reshape(np.array(flat, float), as_labels.shape)
-        if np.isin(as_numbers, np.arange(model.n)).all() and not (known and labelled):
-            if labelled or (known and differ(as_labels, as_numbers)):
-                warn_of_numbers(name, model, remedy)
-            return as_numbers.astype(np.int64)
-    if not known:
-        choice = (
-            f"the model's labels, which are {checks.brief(roster)}"
-            if roster
-            else f"numbers from 0 to {model.n - 1}, or a start whose nodes have these labels"
-        )
-        raise ValueError(
-            f"{name} has the unknown node {checks.brief(flat[places.index(-1)])}; give {choice}."
-        )
-    return as_labels
+def numbers_first(name: str, rows: Rows, model: Model) -> Reading:
+    """Read nodes as numbers if they can be. That is doubtful if they are other nodes' labels."""
+    if not _can_be_numbers(rows, model):
+        return Reading(numbers_of_labels(name, rows, model))
+    as_numbers, as_labels = np.array(rows, np.int64), _looked_up(rows, model)
+    can_be_labels = bool((as_labels != _UNKNOWN).all())
+    doubtful = can_be_labels and differ(as_labels, as_numbers)
+    return Reading(as_numbers, by_number=True, doubtful=doubtful)
 
 
 def differ(one: NDArray[Any], other: NDArray[Any]) -> bool:
     """Return whether two arrays hold different sets of rows, each row in any order."""
-    one, other = (np.sort(rows, axis=1) for rows in (one, other))
-    return bool(one.size) and (one[np.lexsort(one.T)] != other[np.lexsort(other.T)]).any().item()
+
+    def in_standard_order(rows: NDArray[Any]) -> NDArray[Any]:
+        rows = np.sort(rows, axis=1)
+        return rows[np.lexsort(rows.T)]
+
+    return one.size > 0 and not np.array_equal(in_standard_order(one), in_standard_order(other))
 
 
 def warn_of_numbers(name: str, model: Model, remedy: str) -> None:
     """Say that an argument was read by the nodes' numbers, though it might mean their labels."""
+    labels = list(or_numbers(model).labels)
     checks.warn(
         f"{name} is read by the nodes' numbers, which go group by group from 0, and not by their "
-        f"labels, which in that order are {checks.brief(labels(model))}. {remedy}"
+        f"labels, which in that order are {checks.brief(labels)}. {remedy}"
     )
+
+
+def _can_name_a_node(kind: type) -> bool:
+    # True equals 1, and would pass for that node.
+    return issubclass(kind, Hashable) and kind not in (bool, np.bool_)
+
+
+def _looked_up(rows: Rows, model: Model) -> NDArray[np.int64]:
+    """Return the number of each label in ``rows``, or ``_UNKNOWN``."""
+    number_of = {label: number for number, label in enumerate(or_numbers(model).labels)}
+    nodes = [node for row in rows for node in row]
+    fit = set(filter(_can_name_a_node, set(map(type, nodes))))
+    found = [number_of.get(node, _UNKNOWN) if type(node) in fit else _UNKNOWN for node in nodes]
+    width = len(rows[0]) if nodes else 0
+    return np.array(found, np.int64).reshape(len(rows), width)
+
+
+def _can_be_numbers(rows: Rows, model: Model) -> bool:
+    """Return whether ``rows`` names some nodes, and all by integers from 0 to n - 1."""
+    nodes = [node for row in rows for node in row]
+    kinds = set(map(type, nodes))
+    if not all(_can_name_a_node(kind) and issubclass(kind, numbers.Real) for kind in kinds):
+        return False
+    return bool(nodes) and bool(np.isin(np.array(nodes, float), np.arange(model.n)).all())
+
+
+def _unknown_node(name: str, node: Any, model: Model) -> ValueError:
+    roster = of(model)
+    if kind := labelled.kind_to_convert_to([node], or_numbers(model).labels):
+        remedy = f"{labelled.text_and_integers(name, kind)}, so convert each with {kind}()"
+    elif roster:
+        remedy = f"give the model's labels, which are {checks.brief(list(roster.labels))}"
+    else:
+        remedy = f"give numbers from 0 to {model.n - 1}, or a start whose nodes have these labels"
+    return ValueError(f"{name} has the unknown node {checks.brief(node)}; {remedy}.")

@@ -1,32 +1,24 @@
 """The arguments of ``sis``, read from whatever the user holds."""
 
 import numbers
-from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Set
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from netdyn._support import checks, labelled, machine
-from netdyn.inputs import roster
+from netdyn.inputs import first_cases
 from netdyn.inputs.starts import Start
 from netdyn.model import Model
-
-# Marks nodes that are given by number. A bare list of numbers could be taken for labels.
-_NUMBERS = "numbers"
 
 _USUALLY_INFECTED = 0.05
 
 
 def read(given: Mapping[str, Any], model: Model, steps: int, start: Start | None) -> dict[str, Any]:
     """Return the epidemic's own arguments among ``given``, checked, as results store them."""
-    n, share, nodes, factor = (
-        model.n,
-        given["infected"],
-        given["infected_nodes"],
-        given["kappa_factor"],
-    )
+    n, factor = model.n, given["kappa_factor"]
+    share, nodes = given["infected"], given["infected_nodes"]
     if share is not None and nodes is not None:
         raise ValueError(
             f"infected={checks.brief(share)} conflicts with infected_nodes=; give only one of them."
@@ -38,11 +30,11 @@ def read(given: Mapping[str, Any], model: Model, steps: int, start: Start | None
         "infected": _infected(share, n) if nodes is None else None,
         "kappa_factor": None if factor is None else _kappa_factor(factor, n),
         "frozen": _frozen(given["frozen"], start),
-        "start": start and start.edges,
+        "start": None if start is None else start.edges,
         "layout": given["layout"],
     }
     if nodes is not None:
-        settings["infected_nodes"] = {_NUMBERS: _infected_nodes(nodes, model, start)}
+        settings["infected_nodes"] = {first_cases.NUMBERS: first_cases.read(nodes, model, start)}
     return settings
 
 
@@ -73,8 +65,10 @@ def _tabulate(name: str, function: Callable[[Any], Any], points: Iterable[Any], 
 
 
 def _by_group(found: Any, groups: Sequence[str], steps: int) -> bool:
-    timed = not found or all(t in found for t in range(steps))
-    return not timed and set(map(str, found)) <= set(groups)
+    """Return whether the labels ``found`` are names of groups, and not the times of the run."""
+    if not found or all(t in found for t in range(steps)):
+        return False
+    return set(map(str, found)) <= set(groups)
 
 
 def _transmission(
@@ -91,7 +85,7 @@ def _transmission(
         values = _tabulate(name, given, range(steps), of)
     elif _by_group(found := labelled.by_label(name, given), groups, steps):
         raise ValueError(
-            f"{name}={checks.brief(found)} is by group, and sis gives every link the same chance. "
+            f"{name}={checks.brief(found)} is by group, and sis treats every link alike. "
             f"Give one number, or a list by time; to compare values, sweep {{'{name}': [...]}} "
             "with method=netdyn.sis."
         )
@@ -105,7 +99,9 @@ def _transmission(
             f"number, or one for each t from 0 to {steps - 1}, as a function or a flat array."
         )
     table = checks.snapped(table, np.clip(table, 0, 1), given)
-    for t in np.flatnonzero(~((table >= 0) & (table <= 1))):
+    allowed = (table >= 0) & (table <= 1)
+    if not allowed.all():
+        t = np.argmin(allowed)
         raise ValueError(
             f"{name} is {table[t]:.15g} at t={t}, which is not a probability; keep it from 0 to 1 "
             "at every step."
@@ -127,7 +123,9 @@ def _kappa_factor(given: Any, n: int) -> NDArray[np.float64]:
             f"{name}={checks.brief(given)} is not allowed; give a function from the "
             f"infected fraction to a number, or its n + 1 = {n + 1} values."
         )
-    for cases in np.flatnonzero(~(np.isfinite(table) & (table >= 0))):
+    allowed = np.isfinite(table) & (table >= 0)
+    if not allowed.all():
+        cases = int(np.argmin(allowed))
         raise ValueError(
             f"{name}({cases / n:g}) is {table[cases]:g}; make it finite and at least 0."
         )
@@ -158,67 +156,6 @@ def _infected(given: Any, n: int) -> float:
             f"ill; give at least 1 / n = {1 / n:g}."
         )
     return fraction
-
-
-def _is_truth(value: Any) -> bool:
-    return isinstance(value, bool | np.bool_)
-
-
-def _infected_nodes(given: Any, model: Model, start: Start | None) -> list[int]:
-    """Return the numbers of the nodes that are infected at first, in increasing order."""
-    name = "infected_nodes"
-    if isinstance(given, dict) and list(given) == [_NUMBERS] and np.iterable(given[_NUMBERS]):
-        given, model = given[_NUMBERS], roster.without(model)
-    if isinstance(given, tuple | frozenset) and given in (roster.labels(model) or ()):
-        given = [given]
-    nodes, marked = _listed(given, model)
-    if not nodes:
-        checks.warn(f"{name} names no node, so nobody falls ill; name one, or give infected=0.")
-    plainly = f"Give dict.fromkeys(nodes, True) for labels, or {{'{_NUMBERS}': nodes}} for numbers."
-    remedy = "" if start and start.graph is not None else plainly
-    rows = [[node] for node in nodes]
-    found = roster.numbers_of(name, rows, model, remedy, labelled=marked).ravel().tolist()
-    for node, count in Counter(nodes).most_common(1):
-        if count > 1:  # Perhaps a column of zeros and ones.
-            raise ValueError(
-                f"{name} repeats the node {checks.brief(node)}; list each infected node once, as "
-                f"set({name}) does."
-            )
-    return sorted(found)
-
-
-def _listed(given: Any, model: Model) -> tuple[list[Any], bool]:
-    """Return the nodes in a collection or those at which a mask is true, and if it is a mask."""
-    name = "infected_nodes"
-    # A graph's view of its nodes is a mapping too, but a set in the first place.
-    mapping = isinstance(given, Mapping) and not isinstance(given, Set)
-    values = given.values() if mapping else given
-    values = values.to_numpy() if hasattr(values, "to_numpy") else values
-    values = values.tolist() if isinstance(values, np.ndarray) else values
-    nodes = (
-        list(values) if np.iterable(values) and not isinstance(values, str | bytes) else [values]
-    )
-    if not nodes and isinstance(given, Iterator):
-        raise ValueError(
-            f"{name} is an iterator that is empty or used up, as after the first point of a "
-            "sweep; give a list."
-        )
-    if not mapping and not any(map(_is_truth, nodes)):
-        return nodes, False
-    marks = labelled.by_label(name, given)
-    if marks is None or not all(map(_is_truth, nodes)):
-        raise TypeError(
-            f"{name}={checks.brief(given)} is not allowed; list the infected nodes, or give a "
-            "mapping or Series from nodes to True or False."
-        )
-    if labelled.only_counts(given, marks):
-        everyone = list(roster.listed(model))
-        if len(marks) == model.n:
-            values = labelled.in_order(name, given, everyone, "node")
-            marks = dict(zip(everyone, values, strict=True))
-        elif everyone != list(range(model.n)):
-            labelled.warn_of_default_index(name, None)
-    return [node for node, ill in marks.items() if ill], True
 
 
 def _frozen(given: Any, start: Start | None) -> bool:

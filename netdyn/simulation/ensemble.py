@@ -71,7 +71,8 @@ def simulate(
         The links at time 0; by default there are none. If the model's groups have ``labels``,
         these say who is who. Otherwise a graph's nodes need their group's name in the attribute
         ``"group"``, or in one other. In a matrix or an array, nodes are numbered group by group
-        from 0, with a warning if their labels would give other links. Weights are ignored.
+        from 0, with a warning if their labels would give other links. ``graph.edges`` goes by
+        label, and warns if a model of several groups has none. Weights are ignored.
     executor : concurrent.futures.Executor, optional
         Where to run, in place of ``workers``: a process pool, say, or a Dask client's
         ``get_executor()``.
@@ -100,6 +101,16 @@ def simulate(
     ------
     TooLargeError
         Before the run, if it would not fit in memory.
+
+    Examples
+    --------
+    >>> import netdyn
+    >>> model = netdyn.two_populations(n=100, kappa_a=20, kappa_b=4)
+    >>> runs = netdyn.simulate(model, t_max=50, realizations=10, seed=1)
+    >>> runs.k_ab.sizes["realization"], runs.k_ab.sizes["time"]
+    (10, 51)
+    >>> round(netdyn.summarize(runs).k_a.sel(time=50).item())
+    20
     """
     given = locals()
     return collect([job_for(given)], Options(*(given[name] for name in RUNNING)))

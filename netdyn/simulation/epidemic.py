@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike, NDArray
 
-from netdyn.inputs import sis_settings, starts
+from netdyn.inputs import first_cases, sis_settings, starts
 from netdyn.model import Model, require
 from netdyn.simulation import observers
 from netdyn.simulation.engine import sis_kernel
@@ -47,7 +47,7 @@ class _Epidemic(Job):
 
     def _first_cases(self, spare: NDArray[np.uint64]) -> Any:
         if (share := self.settings["infected"]) is None:
-            return self.settings["infected_nodes"]["numbers"]
+            return self.settings["infected_nodes"][first_cases.NUMBERS]
         # The nodes with the lowest random words are a uniform choice.
         lottery = np.random.Philox(key=spare).random_raw(self.model.n)
         return np.argsort(lottery, kind="stable")[: round(share * self.model.n)]
@@ -106,7 +106,7 @@ def sis(
     The network makes its N link updates. Then all nodes change state at once: infected ones
     transmit and may recover, and one that recovers cannot be reinfected in the same step.
 
-    Times must be whole. The parameters not listed here are those of :func:`simulate`. The
+    Times must be integers. The parameters not listed here are those of :func:`simulate`. The
     functions in ``observe`` see who is ill in :attr:`Network.infected`.
 
     Parameters
@@ -121,12 +121,14 @@ def sis(
         Probability per step that an infected node recovers.
     infected : float, optional
         The fraction of nodes, drawn uniformly, that is infected at time 0; by default 0.05. It is
-        rounded to a whole number of nodes.
+        rounded to the nearest number of nodes.
     infected_nodes : collection of nodes, optional
         The very nodes that are infected at time 0, in place of ``infected``. If ``start`` is a
         graph, or a Network that began as one, they are its labels. Otherwise numbers from 0 to
         N - 1 are places in :attr:`Network.labels`, with a warning if they are also other nodes'
-        labels. A mapping or Series of truth values names the labels at which it is True.
+        labels. A mapping or Series of truth values names the labels at which it is True, and warns
+        if its index may be row numbers. NumPy's integers, such as ``argmax`` gives, warn unless
+        every node's label is its place.
         ``{"numbers": [0, 5]}`` gives places whatever the labels are, and is what results store.
     kappa_factor : callable or array of shape (N + 1,), optional
         How people react: every kappa is multiplied by ``kappa_factor(infected fraction)``. An
@@ -140,6 +142,16 @@ def sis(
     xarray.Dataset
         The variables of :func:`simulate`, the infected fraction ``prevalence``, and
         ``group_prevalence`` by group name. :func:`summarize` can average the survivors alone.
+
+    Examples
+    --------
+    >>> import netdyn
+    >>> model = netdyn.two_populations(n=100, kappa_a=20, kappa_b=4)
+    >>> runs = netdyn.sis(model, t_max=30, transmission=0.1, recovery=0.2, infected=0.1, seed=1)
+    >>> runs.prevalence.sel(time=0).item()
+    0.1
+    >>> runs.group_prevalence.dims
+    ('realization', 'time', 'group')
     """
     given = locals()
     return collect([job_for(given)], Options(*(given[name] for name in RUNNING)))

@@ -9,8 +9,15 @@ from numpy.typing import NDArray
 
 from netdyn import _moved
 from netdyn._support import checks
-from netdyn.inputs import graphs, roster, starts
-from netdyn.model import DEFAULTS, Model, group_of_nodes, require
+from netdyn.inputs import exporting, graphs, matching, roster, starts
+from netdyn.model import (
+    UNSTATED_CREATION,
+    UNSTATED_HOMOPHILY,
+    Model,
+    Roster,
+    group_of_nodes,
+    require,
+)
 from netdyn.rules import Rule
 from netdyn.simulation.engine.blueprint import Blueprint
 from netdyn.simulation.engine.realization import Realization
@@ -76,13 +83,15 @@ class Network:
         kappa: Any,
         sigma: Any = 100,
         rule: Rule | None = None,
-        homophily: float = DEFAULTS["homophily"],
+        homophily: float = UNSTATED_HOMOPHILY,
         seed: Any = None,
     ) -> "Network":
         """Start from your own graph, which is left as it is.
 
-        A value *by node* is the name of a node attribute, a mapping or Series labelled by node,
-        or an array in the graph's order. A default index 0, 1, 2, ... is ambiguous, and may warn.
+        Values *by node* need labels: give the name of a node attribute, a mapping by node, or a
+        column after ``set_index("id")``. Anything else warns, since its order cannot be checked.
+        A list or an array is then read in the graph's order. So is a default index 0, 1, 2, ...,
+        unless it holds every node's label.
 
         Parameters
         ----------
@@ -91,14 +100,27 @@ class Network:
         group : by node, or None
             Each node's group. The values, as text, name the model's groups. None puts all nodes
             in one group, "all". Groups come in the order of an ordered Categorical, and otherwise
-            as the graph meets them, with a warning if that is not alphabetical for two.
+            as the graph meets them, with a warning if that is not alphabetical for two. To order a
+            column and keep its labels, use ``column.astype(pandas.CategoricalDtype(...))``.
         kappa, sigma : float, by node, or by group
             By group means a mapping or Series labelled by the groups, which then come in its
             order. A group's entry may itself be by node, for that group's nodes.
         rule, homophily, seed
             As in :class:`Group`, :class:`Model` and :class:`Network`.
+
+        Examples
+        --------
+        >>> import netdyn
+        >>> import networkx
+        >>> club = networkx.karate_club_graph()
+        >>> network = netdyn.Network.from_networkx(club, "club", kappa=club.degree, seed=1)
+        >>> network.model.names
+        ('Mr. Hi', 'Officer')
+        >>> degrees = dict(zip(network.labels, network.degrees.tolist()))
+        >>> degrees[33]
+        17
         """
-        start = graphs.read(graph, group, {"kappa": kappa, "sigma": sigma}, rule, homophily)
+        start = graphs.read(graph, group, kappa, sigma, rule, homophily)
         return cls(start.model, seed, start=start)
 
     def to_networkx(self) -> Any:
@@ -107,8 +129,9 @@ class Network:
         Its nodes are :attr:`labels`. A network that began as a graph keeps its attributes, and so
         does each original edge that is present now. The model's groups are in the attribute
         ``"group"``, unless another holds them, or in ``"netdyn_group"`` if that name is taken.
+        Lists, dictionaries, sets and arrays among the attributes are copies.
         """
-        return graphs.write(self._as_start())
+        return exporting.as_graph(self._as_start())
 
     def advance(self, steps: float = 1) -> None:
         """Evolve for ``steps`` time steps of N updates. A fraction ends at the nearest update."""
@@ -136,16 +159,10 @@ class Network:
     @model.setter
     def model(self, model: Model) -> None:
         old = self.model
-        starts.require_sizes("The network", old, require(model, "network.model"))
-        for name, default in DEFAULTS.items():
-            if getattr(model, name) is default != getattr(old, name):
-                checks.warn(
-                    f"The network had {name}={getattr(old, name)!r}, which the new model does not "
-                    f"mention. To keep it, give dataclasses.replace(network.model, groups=...); to "
-                    f"drop it, give the model {name}={default!r}."
-                )
-        if roster.labels(old) or roster.labels(model):
-            model = roster.adopted(model, self.labels, roster.listed(old), roster.borrowed(old))
+        matching.require_sizes("The network", old, require(model, "network.model"))
+        _warn_of_dropped_settings(old, model)
+        if roster.of(old) or roster.of(model):
+            model = matching.to_roster(model, roster.or_numbers(old))
         with self._lock:
             self._engine.follow(Blueprint(model, self._engine.blueprint.layout, _PLANNED_STEPS))
 
@@ -172,7 +189,7 @@ class Network:
     @property
     def labels(self) -> list[Any]:
         """The nodes' labels, in the order that ``degrees``, ``groups`` and ``edges`` use."""
-        return roster.labels(self.model) or list(range(self.model.n))
+        return list(roster.or_numbers(self.model).labels)
 
     @property
     def groups(self) -> NDArray[np.int64]:
@@ -181,7 +198,7 @@ class Network:
 
     @property
     def degrees(self) -> NDArray[np.int64]:
-        """Each node's degree; shape (N,)."""
+        """Each node's degree, in the order of :attr:`labels`; shape (N,)."""
         with self._lock:
             return self._engine.degrees()
 
@@ -202,7 +219,7 @@ class Network:
     def __getstate__(self) -> dict[str, Any]:
         """Return the network as plain data, which does not depend on the engine's arrays."""
         with self._lock:
-            engine, labels = self._engine, roster.labels(self.model)
+            engine, own = self._engine, roster.of(self.model)
             return {
                 "model": self.model,
                 "layout": engine.blueprint.layout,
@@ -213,9 +230,10 @@ class Network:
                 "degrees": engine.degrees(),
                 "neighbours": engine.neighbours().astype(np.int32),
                 "graph": self._graph,
-                "labels": labels,
-                "listed": labels and list(roster.listed(self.model)),
-                "borrowed": roster.borrowed(self.model),
+                # The roster's three fields, under the names that saved networks have for them.
+                "labels": list(own.labels) if own else None,
+                "listed": list(own.graph_order) if own else None,
+                "borrowed": own.from_start if own else True,
                 "realization": self._realization,
                 "infected": np.array(self._infected, np.int64),
             }
@@ -223,9 +241,11 @@ class Network:
     def __setstate__(self, state: dict[str, Any]) -> None:
         state = _moved.network_state(state)
         model, degrees, ends = state["model"], state["degrees"], state["neighbours"]
-        _require_mutual(degrees, ends, model.n)
+        if not _is_simple_graph(degrees, ends, model.n):  # The engine would trust them.
+            raise ValueError("The stored network's links are damaged; copy or save it again.")
         if state["labels"] is not None:
-            model = roster.enrolled(model, state["labels"], state["listed"], state["borrowed"])
+            stored = Roster(state["labels"], state["listed"], state["borrowed"])
+            model = roster.attached(model, stored)
         clock = checks.whole("clock", state["clock"])
         if abs(checks.updates_by(state["asked"], model.n, "time") - clock) > 1 + 1e-12 * clock:
             raise ValueError("The stored network's two clocks disagree; save it again.")
@@ -235,14 +255,29 @@ class Network:
         self._asked = state["asked"]
 
 
-def _require_mutual(degrees: NDArray[Any], ends: NDArray[Any], n: int) -> None:
-    """Refuse stored lists of neighbours that are no simple graph, which the engine would trust."""
-    good: Any = degrees.dtype.kind == ends.dtype.kind == "i" and degrees.shape == (n,)
-    good = good and 0 <= degrees.min() <= degrees.max() < n and ends.shape == (degrees.sum(),)
-    if good:
-        owners = np.repeat(np.arange(n), degrees)
-        cells = np.sort(owners * n + ends)
-        good = ((ends >= 0) & (ends < n) & (ends != owners)).all() and np.diff(cells).all()
-        good = good and np.array_equal(cells, np.sort(ends.astype(np.int64) * n + owners))
-    if not good:
-        raise ValueError("The stored network's links are damaged; copy or save it again.")
+def _warn_of_dropped_settings(old: Model, new: Model) -> None:
+    """Warn where the ``new`` model would switch a setting off without having been told to."""
+    for name, default in ("creation", UNSTATED_CREATION), ("homophily", UNSTATED_HOMOPHILY):
+        was_in_use = getattr(old, name) != default
+        is_unstated = getattr(new, name) is default
+        if was_in_use and is_unstated:
+            checks.warn(
+                f"The network had {name}={getattr(old, name)!r}, which the new model does not "
+                f"mention. To keep it, give dataclasses.replace(network.model, groups=...); to "
+                f"drop it, give the model {name}={default!r}."
+            )
+
+
+def _is_simple_graph(degrees: NDArray[Any], ends: NDArray[Any], n: int) -> bool:
+    """Return whether ``ends``, cut into lists of these lengths, are the neighbours of n nodes."""
+    if degrees.dtype.kind != "i" or ends.dtype.kind != "i" or degrees.shape != (n,):
+        return False
+    if degrees.min() < 0 or degrees.max() >= n or ends.shape != (degrees.sum(),):
+        return False
+    owners = np.repeat(np.arange(n), degrees)
+    if not ((ends >= 0) & (ends < n) & (ends != owners)).all():
+        return False
+    cells = np.sort(owners * n + ends)
+    mirrored_cells = np.sort(ends.astype(np.int64) * n + owners)
+    none_repeats = bool(np.diff(cells).all())
+    return none_repeats and np.array_equal(cells, mirrored_cells)

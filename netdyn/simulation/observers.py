@@ -18,6 +18,9 @@ _TAKEN = re.compile(
     re.DOTALL,
 )
 
+# The attribute that marks an exception as an observer's. It travels with it between processes.
+_MARK = "raised_by_netdyn_observer"
+
 
 class Observers:
     """Functions by the names of their variables, in alphabetical order."""
@@ -42,6 +45,7 @@ class Observers:
                     f"Raised by {when}. It is given a netdyn.Network, which may have no links; "
                     "network.to_networkx() is its graph. Return nan where there is no answer."
                 )
+                setattr(error, _MARK, True)
                 raise
             if np.ndim(value) or np.asarray(value).dtype.kind not in "biuf":
                 raise TypeError(
@@ -59,6 +63,11 @@ class Observers:
                 f"observe={list(self._functions)} cannot be sent to another process ({error}); "
                 "drop executor=, so that it runs on threads."
             ) from error
+
+
+def raised(error: Exception) -> bool:
+    """Return whether ``error`` comes from one of the user's functions."""
+    return hasattr(error, _MARK)
 
 
 def _received(functions: bytes) -> Observers:

@@ -11,9 +11,10 @@ import xarray as xr
 import netdyn
 from netdyn._support import checks
 from netdyn.results import provenance
+from netdyn.simulation import observers
 from netdyn.studies import sweeps
 
-_LABELS = " Results keep no labels or attributes, so give start= too, as the Network at time 0."
+_GIVE_START = "Results keep no labels or attributes, so give start= too, as the Network at time 0."
 
 
 def replay(result: xr.Dataset, **running: Any) -> xr.Dataset:
@@ -36,50 +37,30 @@ def replay(result: xr.Dataset, **running: Any) -> xr.Dataset:
 
     Warns
     -----
-    UserWarning
+    NetdynWarning
         If ``result`` holds something else than its attributes describe, as after joining runs of
         different seeds, selecting or editing; if variables need their functions; or if the random
         stream has changed since the version that made ``result``.
     """
-    if isinstance(result, str | os.PathLike):
-        raise ValueError(f"result={result!r} is a path; give netdyn.load({result!r}).")
-    if not {"method", "model", "arguments"} <= getattr(result, "attrs", {}).keys():
-        raise ValueError(
-            f"result={checks.brief(result)} does not say how it was made; give what a netdyn "
-            "function or netdyn.load returned."
-        )
-    if isinstance(result, xr.DataArray):
-        result = result.to_dataset(name=result.name or "values", promote_attrs=True)
+    result = _checked(result)
     attrs = provenance.covering(result)
-    methods = "sweep", *sweeps.SIMULATIONS, *sweeps.THEORIES
-    method = checks.choice("result.attrs['method']", attrs["method"], methods)
-    model, arguments = netdyn.Model.from_json(attrs["model"]), json.loads(attrs["arguments"])
-    observed = arguments.pop("observe", [])
-    labels = "" if hasattr(running.get("start"), "advance") else _LABELS
-    if lacking := [name for name in observed if name not in (running.get("observe") or {})]:
-        checks.warn(
+    stored = json.loads(attrs["arguments"])
+    observed = stored.pop("observe", [])
+    lacking = [name for name in observed if name not in (running.get("observe") or {})]
+    has_labels = isinstance(running.get("start"), netdyn.Network)
+    if lacking:
+        _warn(
             f"The variables {lacking} came from functions, which results do not store, and are "
-            f"left out; to get them, call replay(result, observe={{{lacking[0]!r}: function}})."
-            + (labels if arguments.get("start") else "")
+            f"left out; to get them, call replay(result, observe={{{lacking[0]!r}: function}}).",
+            ask_for_start=bool(stored.get("start")) and not has_labels,
         )
-    if arguments.get("degree_times") and "t_max" in arguments:  # They may lie past the last time.
-        arguments["times"] = range(arguments.pop("t_max") + 1)
-    # A file must not choose where the replay runs or writes.
-    for name in "workers", "progress", "executor", "checkpoint":
-        arguments.pop(name, None)
-    arguments |= running
     try:
-        if method == "sweep":
-            grid, swept = arguments.pop("grid"), arguments.pop("method", "simulate")
-            again = sweeps.run(model, grid, swept, arguments, attrs)
-        else:
-            again = getattr(netdyn, method)(model, **arguments)
+        again = _run(attrs, _to_repeat(stored) | running)
     except Exception as error:
-        if labels and "Raised by observe" in str(getattr(error, "__notes__", "")):
-            error.add_note(labels.strip())
+        if observers.raised(error) and not has_labels:
+            error.add_note(_GIVE_START)
         raise
-    if attrs.get("summarized"):
-        again = netdyn.summarize(again, skipna=bool(attrs.get("skipna")))
+
     if attrs.get("stream") != again.attrs.get("stream"):
         checks.warn(
             f"This result comes from netdyn {attrs.get('version')}, whose random stream "
@@ -87,22 +68,82 @@ def replay(result: xr.Dataset, **running: Any) -> xr.Dataset:
             "number; install that version for an exact one."
         )
     elif found := list(_differences(result, again, lacking)):
-        ours = [
-            data[[n for n in data if not _derived(str(n), observed)]] for data in (result, again)
-        ]
-        if observed and not any(_differences(ours[0], ours[1], [])):
-            checks.warn(
+        if observed and _agree_apart_from(observed, result, again):
+            _warn(
                 f"The runs repeat exactly, but with the functions in observe, {found[0]}. They "
-                f"must compute what they did at first.{labels}"
+                "must compute what they did at first.",
+                ask_for_start=not has_labels,
             )
-            return again
-        checks.warn(
-            f"result holds something else than its attributes describe: {'; '.join(found)}. The "
-            "replay follows the attributes. If result was joined from runs with different "
-            "settings or seeds, replay each of those by itself."
-            + (labels if "start" in running else "")
-        )
+        else:
+            _warn(
+                f"result holds something else than its attributes describe: {'; '.join(found)}. "
+                "The replay follows the attributes. If result was joined from runs with different "
+                "settings or seeds, replay each of those by itself.",
+                ask_for_start="start" in running and not has_labels,
+            )
     return again
+
+
+def _checked(result: Any) -> xr.Dataset:
+    """Return the argument ``result`` as a Dataset whose attributes say how it was made."""
+    if isinstance(result, str | os.PathLike):
+        raise ValueError(f"result={result!r} is a path; give netdyn.load({result!r}).")
+    if not {"method", "model", "arguments"} <= getattr(result, "attrs", {}).keys():
+        raise ValueError(
+            f"result={checks.brief(result)} does not say how it was made; give what a netdyn "
+            "function or netdyn.load returned."
+        )
+    methods = "sweep", *sweeps.SIMULATIONS, *sweeps.THEORIES
+    checks.choice("result.attrs['method']", result.attrs["method"], methods)
+    if isinstance(result, xr.DataArray):
+        return result.to_dataset(name=result.name or "values", promote_attrs=True)
+    return result
+
+
+def _warn(message: str, ask_for_start: bool) -> None:
+    checks.warn(f"{message} {_GIVE_START}" if ask_for_start else message)
+
+
+def _to_repeat(stored: dict[str, Any]) -> dict[str, Any]:
+    """Return the arguments for the new call, from those that a result has ``stored``."""
+    # A file must not choose where the replay runs or writes.
+    places = "workers", "progress", "executor", "checkpoint"
+    arguments = {name: value for name, value in stored.items() if name not in places}
+    if arguments.get("degree_times") and "t_max" in arguments:  # They may lie past the last time.
+        arguments["times"] = range(arguments.pop("t_max") + 1)
+    return arguments
+
+
+def _run(attrs: dict[str, Any], arguments: dict[str, Any]) -> xr.Dataset:
+    """Make the call that ``attrs`` describe, with these ``arguments``."""
+    model = netdyn.Model.from_json(attrs["model"])
+    if attrs["method"] == "sweep":
+        again = _sweep(model, attrs, arguments)
+    else:
+        again = getattr(netdyn, attrs["method"])(model, **arguments)
+    if attrs.get("summarized"):
+        return netdyn.summarize(again, skipna=bool(attrs.get("skipna")))
+    return again
+
+
+def _sweep(model: netdyn.Model, attrs: dict[str, Any], arguments: dict[str, Any]) -> xr.Dataset:
+    """Repeat a sweep. Where its points came from functions, it has stored each point's tables."""
+    grid, method = arguments.pop("grid"), arguments.pop("method", "simulate")
+    models = point_arguments = None
+    if "point_models" in attrs:
+        models = [netdyn.Model.from_json(text) for text in json.loads(attrs["point_models"])]
+    if "point_arguments" in attrs:
+        point_arguments = json.loads(attrs["point_arguments"])
+    return sweeps.run(model, grid, method, arguments, models, point_arguments)
+
+
+def _agree_apart_from(observed: list[str], held: xr.Dataset, again: xr.Dataset) -> bool:
+    """Return whether a result and its replay agree in all but the ``observed`` variables."""
+
+    def the_rest(data: xr.Dataset) -> xr.Dataset:
+        return data[[name for name in data if not _derived(str(name), observed)]]
+
+    return not list(_differences(the_rest(held), the_rest(again), []))
 
 
 def _differences(held: xr.Dataset, again: xr.Dataset, lacking: list[str]) -> Iterator[str]:
@@ -133,6 +174,7 @@ def _differences(held: xr.Dataset, again: xr.Dataset, lacking: list[str]) -> Ite
 
 
 def _derived(name: str, observed: list[str]) -> bool:
+    """Return whether the variable ``name`` is one of ``observed``, or a summary of one."""
     return name.removesuffix("_sem").removesuffix("_count") in observed
 
 

@@ -4,7 +4,7 @@ import inspect
 import itertools
 import json
 import os
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import asdict
 from typing import Any
@@ -79,60 +79,117 @@ def sweep(
         The variables of ``method``, with one more dimension for each parameter. A number in a
         theory's attributes, such as ``tau``, becomes a variable. When ``n`` or ``delta`` varies,
         the coordinate ``delta_in_force`` gives the imbalance after rounding.
+
+    Examples
+    --------
+    >>> import netdyn
+    >>> model = netdyn.two_populations(n=100, kappa_a=20)
+    >>> runs = netdyn.sweep(model, {"kappa_b": [2, 4, 8]}, t_max=50, realizations=5, seed=1)
+    >>> runs.k_ab.dims
+    ('kappa_b', 'realization', 'time')
+    >>> theory = netdyn.sweep(model, {"kappa_b": [2, 4, 8]}, t_max=50, method=netdyn.mean_field)
+    >>> theory.k_ab.dims
+    ('kappa_b', 'time')
     """
-    given, defaults = dict(locals()), inspect.signature(sweep).parameters
+    given = dict(locals())
+    # A theory lacks most of these arguments, so only those that the user has set are passed on.
+    parameters = inspect.signature(sweep).parameters
     for name in "t_max", "times", "degree_times", "start", "layout", *RUNNING:
-        default = defaults[name].default
-        if type(given[name]) is not type(default) or given[name] != default:
+        default = parameters[name].default
+        is_default = type(given[name]) is type(default) and given[name] == default
+        if not is_default:
             arguments[name] = given[name]
     return run(require(model, "sweep"), grid, method, arguments)
 
 
 def run(
-    model: Model, grid: Any, method: Any, arguments: dict[str, Any], stored: Any = None
+    model: Model,
+    grid: Any,
+    method: Any,
+    arguments: Mapping[str, Any],
+    point_models: Sequence[Model] | None = None,
+    point_arguments: Sequence[Mapping[str, Any]] | None = None,
 ) -> xr.Dataset:
-    """Do the work of :func:`sweep`. A replay gives the ``stored`` attributes of the original."""
+    """Do the work of :func:`sweep`.
+
+    The points follow from ``model`` and ``grid``, in C order. A caller who already has each point's
+    model, or further arguments for each, gives them as ``point_models`` and ``point_arguments``.
+    """
     name = _name_of(method)
-    signature = inspect.signature(getattr(netdyn, name))
-    settings = [key for key in signature.parameters if key not in _NEVER_SWEPT]
-    axes, observe = grids.axes(grid, model, settings), arguments.get("observe")
-    for key in axes.keys() & arguments.keys():
-        raise ValueError(f"{key} is both in grid and an argument; give only one of them.")
-    for key in axes.keys() & set(observe if isinstance(observe, Mapping) else ()):
-        raise ValueError(f"observe has the name {key!r}, which grid uses; give it another.")
-    values = itertools.product(*(axis.tolist() for axis in axes.values()))
-    points = [dict(zip(axes, point, strict=True)) for point in values]
-    if "point_models" in (stored or {}):
-        models = [Model.from_json(text) for text in json.loads(stored["point_models"])]
-    else:
-        models = [grids.model_at(model, point) for point in points]
-    running = {key: arguments.pop(key) for key in RUNNING if key in arguments}
-    own = json.loads((stored or {}).get("point_arguments", "null")) or [{}] * len(points)
-    calls, read = [], {}
-    for point, varied, extra in zip(points, models, own, strict=True):
-        call = extra | arguments | {key: v for key, v in point.items() if key in settings}
-        if "start" in call:  # All points with the same sizes share one checked copy.
-            if varied.sizes not in read:
-                read[varied.sizes] = starts.read(call["start"], varied)
-            call["start"] = read[varied.sizes]
-        try:
-            bound = signature.bind(varied, **call)
-        except TypeError as error:
-            raise TypeError(
-                f"method={name} {error}; give it those of {list(signature.parameters)[1:]} that "
-                "it needs, or choose another method."
-            ) from None
-        bound.apply_defaults()
-        calls.append({key: v for key, v in bound.arguments.items() if key not in RUNNING})
+    settings = [key for key in _signature(name).parameters if key not in _NEVER_SWEPT]
+    axes = grids.axes(grid, model, settings)
+    _refuse_shared_names(axes, arguments)
+    combinations = itertools.product(*(axis.tolist() for axis in axes.values()))
+    points = [dict(zip(axes, values, strict=True)) for values in combinations]
+    models = point_models or [grids.model_at(model, point) for point in points]
+
+    running = {key: value for key, value in arguments.items() if key in RUNNING}
+    common = {key: value for key, value in arguments.items() if key not in RUNNING}
+    calls = _copies(common, len(points))
+    for call, point in zip(calls, points, strict=True):
+        call |= {key: value for key, value in point.items() if key in settings}
+    if point_arguments:
+        calls = [{**own, **call} for own, call in zip(point_arguments, calls, strict=True)]
+    _read_starts(calls, models)
+    calls = [_completed(name, each, call) for each, call in zip(models, calls, strict=True)]
+
     if name in SIMULATIONS:
         jobs = [SIMULATIONS[name](call) for call in calls]
         result = collect(jobs, Options(**running), (model, axes))
     else:
         result = _predict(name, model, axes, calls, running)
     if "n" in axes or "delta" in axes:
-        deltas = np.reshape([point.delta for point in models], [len(v) for v in axes.values()])
+        shape = [len(axis) for axis in axes.values()]
+        deltas = np.reshape([each.delta for each in models], shape)
         result = result.assign_coords(delta_in_force=(tuple(axes), deltas))
     return result
+
+
+def _signature(name: str) -> inspect.Signature:
+    return inspect.signature(getattr(netdyn, name))
+
+
+def _refuse_shared_names(axes: Mapping[str, Any], arguments: Mapping[str, Any]) -> None:
+    observe = arguments.get("observe")
+    for key in axes:
+        if key in arguments:
+            raise ValueError(f"{key} is both in grid and an argument; give only one of them.")
+        if isinstance(observe, Mapping) and key in observe:
+            raise ValueError(f"observe has the name {key!r}, which grid uses; give it another.")
+
+
+def _copies(value: Any, count: int) -> list[Any]:
+    """Return ``value`` for each of ``count`` points, such that none uses up another's iterator."""
+    if isinstance(value, Iterator):
+        return list(itertools.tee(value, count))
+    if type(value) is dict:  # The arguments themselves, or one such as {"numbers": iterator}.
+        items = {key: _copies(item, count) for key, item in value.items()}
+        return [{key: copies[i] for key, copies in items.items()} for i in range(count)]
+    return [value] * count
+
+
+def _read_starts(calls: Sequence[dict[str, Any]], models: Sequence[Model]) -> None:
+    """Replace the start in each call by a checked one, which points with the same sizes share."""
+    by_sizes = {}
+    for call, model in zip(calls, models, strict=True):
+        if "start" in call:
+            if model.sizes not in by_sizes:
+                by_sizes[model.sizes] = starts.read(call["start"], model)
+            call["start"] = by_sizes[model.sizes]
+
+
+def _completed(name: str, model: Model, call: Mapping[str, Any]) -> dict[str, Any]:
+    """Return every argument of the method ``name`` at one point, except the run options."""
+    signature = _signature(name)
+    try:
+        bound = signature.bind(model, **call)
+    except TypeError as error:
+        raise TypeError(
+            f"method={name} {error}; give it those of {list(signature.parameters)[1:]} that "
+            "it needs, or choose another method."
+        ) from None
+    bound.apply_defaults()
+    return {key: value for key, value in bound.arguments.items() if key not in RUNNING}
 
 
 def _name_of(method: Any) -> str:
@@ -147,6 +204,7 @@ def _name_of(method: Any) -> str:
 
 
 def _solve(name: str, call: dict[str, Any]) -> xr.Dataset:
+    """Return a theory's answer at one point, with every number in it as a variable."""
     found = getattr(netdyn, name)(**call)
     if not isinstance(found, xr.Dataset):
         used = {"spread": True} if call.get("spread") else {}
@@ -157,17 +215,26 @@ def _solve(name: str, call: dict[str, Any]) -> xr.Dataset:
 def _predict(
     name: str, model: Model, axes: dict[str, Any], calls: Sequence[Any], running: dict[str, Any]
 ) -> xr.Dataset:
-    for key in {"realizations", "seed", "checkpoint"} & set(running):
-        raise TypeError(
-            f"{key}={checks.brief(running[key])} has no meaning for method={name}, a theory; "
-            "leave it out."
-        )
+    """Solve the theory ``name`` at every point, and join the answers."""
+    for key in "realizations", "seed", "checkpoint":
+        if key in running:
+            raise TypeError(
+                f"{key}={checks.brief(running[key])} has no meaning for method={name}, a theory; "
+                "leave it out."
+            )
     executor = Options(**running).executor
-    parts = list((executor.map if executor else map)(_solve, [name] * len(calls), calls))
-    used = [json.loads(part.attrs["arguments"]) for part in parts]
-    attrs = provenance.of_sweep(
-        name, model, axes, [(call["model"], own) for call, own in zip(calls, used, strict=True)]
-    )
+    solve_all = executor.map if executor else map
+    parts = list(solve_all(_solve, [name] * len(calls), calls))
+    points = [
+        (call["model"], json.loads(part.attrs["arguments"]))
+        for call, part in zip(calls, parts, strict=True)
+    ]
+    attrs = provenance.of_sweep(name, model, axes, points)
+    return _joined(parts, axes).drop_attrs().assign_attrs(attrs)
+
+
+def _joined(parts: list[xr.Dataset], axes: dict[str, Any]) -> xr.Dataset:
+    """Return the datasets of all points, which come in C order, as one."""
     for key in reversed(axes):
         count, axis = len(axes[key]), xr.DataArray(axes[key], dims=key)
         # Distributions end at different degrees, and are zero beyond.
@@ -175,4 +242,4 @@ def _predict(
             xr.concat(parts[i : i + count], axis, data_vars="all", join="outer", fill_value=0)
             for i in range(0, len(parts), count)
         ]
-    return parts[0].drop_attrs().assign_attrs(attrs)
+    return parts[0]

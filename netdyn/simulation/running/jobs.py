@@ -111,7 +111,8 @@ class Job:
     def run(self, seed: int, first: int, count: int, watch: Watch = lambda updates: None) -> Batch:
         """Compute ``count`` realizations from number ``first`` on."""
         network = self._engine()
-        graph, observers, runs = self.start and self.start.graph, self.observers, []
+        graph = None if self.start is None else self.start.graph
+        observers, runs = self.observers, []
         for number, words in enumerate(streams.words(seed, first, count), first):
             look = partial(observers.look, network, seed, number, graph) if observers else None
             network.restart(words[0], self.edges)
@@ -134,26 +135,36 @@ class Job:
         if self.degree_times is None and look is None:
             k_to, c = network.run(self._marks, watch)
             return {"k_to": k_to, "c": c}
-        marks, snapshots = self._marks.tolist(), []
+        return self._realize_with_stops(network, watch, look)
+
+    def _realize_with_stops(self, network: Any, watch: Watch, look: Look | None) -> Batch:
+        """Run one realization, and stop wherever an observer looks or the degrees are counted."""
+        # All times here are counts of updates. Several of the user's times may fall on one.
+        marks = self._marks.tolist()
+        snapshots = []
         if self.degree_times is not None:
             snapshots = checks.updates_by(self.degree_times, self.model.n).tolist()
+        looks_at = set(marks) if look else set()
+        counts_at = set(snapshots)
         every = np.unique(marks + snapshots)
-        seen: dict[int, Any] = dict.fromkeys(marks if look else ())
-        shares: dict[int, Any] = dict.fromkeys(snapshots)
-        records = []
-        for piece in np.split(every, np.flatnonzero(np.isin(every[:-1], [*seen, *shares])) + 1):
-            records.append(network.run(piece, watch))
-            if look and network.clock in seen:
+        is_stop = np.isin(every, list(looks_at | counts_at))
+        stretches = np.split(every, np.flatnonzero(is_stop[:-1]) + 1)
+
+        records, seen, shares = [], {}, {}
+        for stretch in stretches:
+            records.append(network.run(stretch, watch))
+            if look and network.clock in looks_at:
                 seen[network.clock] = look()
-            if network.clock in shares:
+            if network.clock in counts_at:
                 groups = by_group(self.model, network.degrees())
                 shares[network.clock] = _stack([np.bincount(k) / k.size for k in groups])
+
         rows = np.searchsorted(every, marks)
         k_to, c = (np.concatenate(parts)[rows] for parts in zip(*records, strict=True))
         found = {"k_to": k_to, "c": c}
-        if shares:
+        if snapshots:
             found[DISTRIBUTION] = _stack([shares[clock] for clock in snapshots])
-        if seen:
+        if look:
             found[OBSERVED] = np.array([seen[clock] for clock in marks])
         return found
 

@@ -1,6 +1,6 @@
 """Which realizations to run and where, and on how many threads they fit in memory."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, fields
 from typing import Any
@@ -43,16 +43,19 @@ class Options:
 RUNNING = [field.name for field in fields(Options)]
 
 
-def _numbers(given: Any) -> Any:
-    numbers: Any = given
-    if isinstance(given, str) or not isinstance(given, Iterable) or not getattr(given, "ndim", 1):
+def _numbers(given: Any) -> Sequence[int]:
+    """Return the numbers of the realizations, from their count or from a collection of them."""
+    is_count = isinstance(given, str) or not np.iterable(given)
+    numbers: Sequence[int]
+    repeats = False
+    if is_count:
         numbers = range(checks.whole("realizations", given, minimum=1))
-    elif isinstance(given, range):
+    elif isinstance(given, range):  # It may be too long to list.
         numbers = given if given.step > 0 else given[::-1]
     else:
         numbers = sorted(checks.whole("realizations", number) for number in given)
-        numbers = numbers if np.diff(numbers).all() else []
-    if not numbers or numbers[0] < 0 or numbers[-1] >= 2**62:
+        repeats = len(set(numbers)) < len(numbers)
+    if not numbers or repeats or numbers[0] < 0 or numbers[-1] >= 2**62:
         raise ValueError(
             f"realizations={checks.brief(given)} is not allowed; give a count such as 100, or "
             "one or more distinct numbers from 0 up, such as range(100, 200)."
