@@ -25,6 +25,18 @@ def _better(model: Model) -> str:
     return "netdyn.degree_resolved" if len(model.groups) <= 2 else "netdyn.simulate"
 
 
+def _past_the_table(model: Model, k_to: ArrayLike) -> str:
+    """Return a further sentence if a group with a custom rule has a degree that it lacks."""
+    degrees = np.reshape(np.sum(k_to, axis=-1), (-1, len(model.groups)))
+    for g, table in enumerate(model.tables):
+        if table is not None and (degrees[:, g] > table.highest_degree).any():
+            return (
+                f" The custom rule's table ends at degree {table.highest_degree}, and its last "
+                "value was used beyond that."
+            )
+    return ""
+
+
 def if_impossible(user: str, model: Model, k_to: ArrayLike) -> bool:
     """Warn, and return True, if the groups cannot hold the mean links ``k_to[..., g, h]``."""
     room = places(model)
@@ -36,7 +48,7 @@ def if_impossible(user: str, model: Model, k_to: ArrayLike) -> bool:
             f"{user} gives a node of group {model.names[g]!r} {most[g, h]:.4g} links to group "
             f"{model.names[h]!r}, where it can have only {room[g, h]:.0f}. The theory takes the "
             f"groups to be far larger than the degrees; for n={model.n} use {_better(model)}, "
-            "and for the limit of large N raise n."
+            "and for the limit of large N raise n." + _past_the_table(model, k_to)
         )
     return bool(over.any())
 
