@@ -10,6 +10,12 @@ from netdyn._support import checks
 from netdyn.inputs import links, matching, roster
 from netdyn.model import Model, by_group, group_of_nodes
 
+# For a checkpoint that is refused because its start has other links.
+SUBGRAPH_ADVICE = (
+    "If start came from graph.subgraph with text ids, its nodes are in another order in each "
+    "Python process; make it with graph.copy() and remove_nodes_from, which keep the order"
+)
+
 
 @dataclass(frozen=True, eq=False)
 class Start:

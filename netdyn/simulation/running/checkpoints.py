@@ -18,6 +18,7 @@ import numpy as np
 
 from netdyn import _moved
 from netdyn._support import checks, files
+from netdyn.inputs import starts
 from netdyn.simulation.running import streams
 from netdyn.simulation.running.batching import Task
 from netdyn.simulation.running.jobs import Batch
@@ -80,11 +81,12 @@ class Checkpoint:
         stored = self._read_manifest()
         self.seed: int = stored["job"]["seed"] if seed is None else seed
         self.attrs = describe(self.seed)
-        if found := list(_differences(stored["job"], _identity(self.attrs), "")):
-            raise self._refuse(
-                f"belongs to another job: {', '.join(found[:5])}",
-                "repeat the original call, or give a new folder",
-            )
+        wanted = _identity(self.attrs)
+        if found := list(_differences(stored["job"], wanted, "")):
+            remedy = "repeat the original call, or give a new folder"
+            if stored["job"].get("start") != wanted.get("start"):
+                remedy += f". {starts.SUBGRAPH_ADVICE}"
+            raise self._refuse(f"belongs to another job: {', '.join(found[:5])}", remedy)
         self._changed: list[str] = []
         self._job = hashlib.sha256(json.dumps(stored["job"]).encode()).hexdigest()
         self._unproven: set[Task] = stored["unproven"]
