@@ -16,7 +16,7 @@ import numpy as np
 import netdyn
 
 DATA = Path(__file__).parent / "data"
-FIRST, SECOND = "a507ec3", "26c7b0d"
+FIRST, SECOND, THIRD = "a507ec3", "26c7b0d", "d178410"
 MODEL = netdyn.two_populations(200, 0.2, 20, 4, 5)
 CUSTOM = netdyn.two_populations(30, 0, 8, 3, rule=lambda k, kappa: kappa / (kappa + k))
 RUN = {"times": [10, 1000], "seed": 7}
@@ -62,6 +62,28 @@ def networks():
     }
 
 
+def people(groups="abbaab"):
+    """Return a graph whose order is neither that of its labels nor that of its groups."""
+    graph = nx.path_graph([4, 2, 5, 0, 3, 1])
+    nx.set_node_attributes(graph, dict(zip(graph, groups, strict=True)), "group")
+    return graph
+
+
+def with_rosters():
+    """Return a network whose model has its own roster, and one that took that of its start."""
+    kappa = {node: node + 0.5 for node in range(6)}
+    return {
+        "own": netdyn.Network.from_networkx(people(), kappa=kappa, seed=4),
+        "from-start": netdyn.Network(netdyn.two_populations(6, 0, 3, 1), 4, start=people()),
+    }
+
+
+def regrouped(model, **more):
+    """Return runs from a start with other groups, which only the model's own roster overrules."""
+    options = {"transmission": 0.5, "recovery": 0.2, "infected_nodes": [5], "realizations": 30}
+    return netdyn.sis(model, 5, start=people("aaabbb"), seed=5, **options, **more)
+
+
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
@@ -77,6 +99,14 @@ if __name__ == "__main__":
             netdyn.save(observed(checkpoint=folder / "observed"), folder / "observed.nc")
             for name, network in grown.items():
                 netdyn.save(network, folder / f"network-{name}.nc")
+        if sys.argv[1] not in (FIRST, SECOND):  # Those had no rosters.
+            for name, network in with_rosters().items():
+                model = network.model
+                kept = {"network": network, "model": model, "groups": model.groups}
+                (folder / f"roster-{name}.pickle").write_bytes(pickle.dumps(kept))
+                netdyn.save(network, folder / f"roster-{name}.nc")
+                runs = regrouped(model, checkpoint=folder / f"regrouped-{name}")
+                netdyn.save(runs, folder / f"regrouped-{name}.nc")
         for name, network in grown.items():
             network.advance(10)
             later[name] = network.edges

@@ -25,7 +25,7 @@ def replay_caution_with_a_rule():
         (lambda: Network.from_networkx(CLUB, "club", kappa={0: 3, 1: 2}), "none for node 2"),
         (lambda: netdyn.simulate(Network(MODEL), 5), "start=network"),
         (lambda: netdyn.replay("runs.nc"), r"netdyn.load\('runs.nc'\)"),
-        (lambda: netdyn.save("runs.nc", netdyn.mean_field(MODEL, 2)), r"save\(result, path\)"),
+        (lambda: netdyn.save("runs.nc", netdyn.simulate(MODEL, 2)), r"save\(result, path\)"),
         (replay_caution_with_a_rule, "^This rule is a stored table"),
     ],
 )

@@ -1,7 +1,6 @@
 """Calls that could mislead give the right value, or a warning whose remedy works."""
 
 import math
-import pickle
 import warnings
 from dataclasses import replace
 
@@ -9,6 +8,7 @@ import networkx as nx
 import pandas as pd
 import pytest
 import xarray as xr
+from people import pickled, through_a_file
 
 import netdyn
 
@@ -33,7 +33,7 @@ def test_a_sweep_over_n_tells_of_inherited_rounding():
         return netdyn.sweep(model, grid, method=netdyn.plateau).delta_in_force.item()
 
     rounded = netdyn.two_populations(25)
-    for model in rounded, replace(rounded), pickle.loads(pickle.dumps(rounded)):
+    for model in rounded, replace(rounded), pickled(rounded):
         with pytest.warns(UserWarning, match=r"add 'delta': \[0\]"):
             assert deltas(model) == 0.04
     assert deltas(rounded, delta=[0]) == 0
@@ -88,6 +88,54 @@ def test_degree_times_may_lie_past_the_last_time(method, times):
     xr.testing.assert_equal(netdyn.replay(result), result)
     with pytest.raises(ValueError, match="past the end"):
         method(MODEL, 9, times=times, degree_times=[10])
+
+
+def stepped(n, kappa_a=100):
+    return netdyn.two_populations(n, 0, kappa_a, 10, rule=lambda k, kappa: float(k < kappa))
+
+
+@pytest.mark.parametrize(
+    "stored", [pickled, lambda model: through_a_file(netdyn.Network(model)).model]
+)
+@pytest.mark.parametrize("method", ["simulate", "mean_field"])
+def test_a_stored_rule_warns_at_a_larger_size(stored, method):
+    options = {"times": [150], "method": method} | ({"seed": 1} if method == "simulate" else {})
+    with pytest.warns(UserWarning, match="ends at degree 49.*Python function") as caught:
+        beyond = netdyn.sweep(stored(stepped(50)), {"n": [1000]}, **options)
+    assert len(caught) == 2  # Once for each group, and not for each degree.
+    assert beyond.k_a.item() > 150
+    right = netdyn.sweep(stepped(50), {"n": [1000]}, **options)
+    assert right.k_a.item() == pytest.approx(99, abs=1.5)
+    within = netdyn.sweep(stored(stepped(1200)), {"n": [1000]}, **options)
+    xr.testing.assert_equal(within, right)
+
+
+def test_a_stored_rule_warns_from_the_first_degree_that_it_lacks():
+    group = pickled(stepped(50)).groups[0]
+    assert group.creation_probability([0, 49]).tolist() == [1, 1]
+    netdyn.Model([replace(group, size=50)])
+    for use in (
+        lambda: group.creation_probability(49.5),
+        lambda: group.rule(50, 100),
+        lambda: netdyn.Model([replace(pickled(group), size=51)]),
+    ):
+        with pytest.warns(UserWarning, match="ends at degree 49"):
+            use()
+
+
+@pytest.mark.parametrize("method", ["degree_resolved", "fluctuations"])
+def test_the_finite_theories_need_a_stored_rule_only_up_to_their_size(method):
+    model = stepped(200)
+    solve = getattr(netdyn, method)
+    xr.testing.assert_equal(solve(pickled(model), times=[2]), solve(model, times=[2]))
+    with pytest.warns(UserWarning, match="ends at degree 199"):
+        netdyn.sweep(pickled(model), {"n": [300]}, times=[2], method=method)
+
+
+def test_the_mean_field_says_when_it_passes_the_end_of_a_rules_table():
+    for model in stepped(50), pickled(stepped(50)):
+        with pytest.warns(UserWarning, match="raise n.*table ends at degree 49"):
+            assert netdyn.mean_field(model, times=[150]).k_a.item() > 150
 
 
 def test_a_replay_asks_for_the_start_that_its_observers_need():

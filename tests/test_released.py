@@ -4,6 +4,7 @@ import importlib
 import pickle
 import pickletools
 import shutil
+import sys
 
 import networkx as nx
 import numpy as np
@@ -13,12 +14,11 @@ import xarray as xr
 from counting import Counting
 
 import netdyn
-from netdyn._moved import MOVED
 
 pytestmark = pytest.mark.filterwarnings("error", "ignore:mean_field gives")
 
 
-@pytest.fixture(params=[released.FIRST, released.SECOND])
+@pytest.fixture(params=[released.FIRST, released.SECOND, released.THIRD])
 def folder(request, tmp_path):
     archive = released.DATA / f"released-{request.param}.tar.xz"
     shutil.unpack_archive(archive, tmp_path, filter="data")
@@ -76,7 +76,7 @@ def test_pickles_go_on_and_are_plain_from_then_on(folder):
     assert old["graph"].to_networkx().nodes == nx.karate_club_graph().nodes
 
 
-@pytest.mark.parametrize("folder", [released.SECOND], indirect=True)
+@pytest.mark.parametrize("folder", [released.SECOND, released.THIRD], indirect=True)
 def test_saved_networks_go_on(folder):
     with np.load(folder / "later.npz") as later:
         for name in "dense", "sparse", "graph":
@@ -86,18 +86,43 @@ def test_saved_networks_go_on(folder):
     assert network.to_networkx().nodes == nx.karate_club_graph().nodes
 
 
-@pytest.mark.parametrize("folder", [released.SECOND], indirect=True)
+@pytest.mark.parametrize("folder", [released.SECOND, released.THIRD], indirect=True)
 def test_a_checkpoint_with_observers_goes_on(folder):
     min((folder / "observed").glob("batch-*")).unlink()
     resumed = released.observed(checkpoint=folder / "observed")
     xr.testing.assert_equal(resumed, netdyn.load(folder / "observed.nc"))
 
 
-@pytest.mark.parametrize("path", MOVED)
-def test_an_old_path_gives_the_module_itself(path):
+@pytest.mark.parametrize("folder", [released.THIRD], indirect=True)
+@pytest.mark.parametrize("name", ["own", "from-start"])
+def test_a_released_roster_still_says_who_is_who(folder, name):
+    kept = pickle.loads((folder / f"roster-{name}.pickle").read_bytes())
+    loaded = netdyn.load(folder / f"roster-{name}.nc")
+    expected = netdyn.load(folder / f"regrouped-{name}.nc")
+    models = [kept["model"], kept["network"].model, netdyn.Model(kept["groups"]), loaded.model]
+    for model in *models, released.with_rosters()[name].model:
+        assert [group.labels for group in model.groups] == [(4, 0, 3), (2, 5, 1)]
+        assert list(netdyn.Network(model).to_networkx()) == list(released.people())
+        xr.testing.assert_allclose(released.regrouped(model), expected, rtol=1e-12)
+    with Counting() as pool:
+        resumed = released.regrouped(
+            kept["model"], checkpoint=folder / f"regrouped-{name}", executor=pool
+        )
+    assert pool.realizations == 0
+    xr.testing.assert_equal(resumed, expected)
+
+
+def old_paths():
+    lines = (released.DATA / "released-paths.txt").read_text().splitlines()
+    return [line.split() for line in lines if not line.startswith("#")]
+
+
+@pytest.mark.parametrize(("path", "name"), old_paths())
+def test_an_old_path_gives_the_module_itself(path, name):
     module = importlib.import_module(path)
-    assert module is importlib.import_module(MOVED[path])
-    assert module.__spec__.name == MOVED[path]
+    assert hasattr(module, name)
+    assert module is sys.modules[module.__spec__.name]
+    assert not module.__spec__.name.startswith("netdyn.pictures.")
 
 
 def test_an_old_name_unpickles():

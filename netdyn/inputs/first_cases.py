@@ -60,8 +60,9 @@ def _values(given: Any) -> list[Any]:
     if _is_mapping(given):
         return list(given.values())
     values = given.to_numpy() if hasattr(given, "to_numpy") else given
-    if isinstance(values, np.ndarray) and values.ndim == 0:
-        values = values[()]
+    if isinstance(values, np.ndarray):
+        # Integers stay NumPy's, since that is a sign of where they came from.
+        values = np.atleast_1d(values) if values.dtype.kind in "iu" else values.tolist()
     if isinstance(values, str | bytes) or not np.iterable(values):
         return [values]
     values = list(values)

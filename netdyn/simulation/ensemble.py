@@ -109,8 +109,9 @@ def simulate(
     >>> runs = netdyn.simulate(model, t_max=50, realizations=10, seed=1)
     >>> runs.k_ab.sizes["realization"], runs.k_ab.sizes["time"]
     (10, 51)
-    >>> round(netdyn.summarize(runs).k_a.sel(time=50).item())
-    20
+    >>> mean = netdyn.summarize(runs).sel(time=50)
+    >>> round(mean.k_a.item())  # The extroverts are close to their kappa.
+    19
     """
     given = locals()
     return collect([job_for(given)], Options(*(given[name] for name in RUNNING)))

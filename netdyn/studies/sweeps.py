@@ -83,11 +83,11 @@ def sweep(
     Examples
     --------
     >>> import netdyn
-    >>> model = netdyn.two_populations(n=100, kappa_a=20)
-    >>> runs = netdyn.sweep(model, {"kappa_b": [2, 4, 8]}, t_max=50, realizations=5, seed=1)
+    >>> model, grid = netdyn.two_populations(), {"kappa_b": [10, 20, 40]}
+    >>> runs = netdyn.sweep(model, grid, t_max=50, realizations=5, seed=1)
     >>> runs.k_ab.dims
     ('kappa_b', 'realization', 'time')
-    >>> theory = netdyn.sweep(model, {"kappa_b": [2, 4, 8]}, t_max=50, method=netdyn.mean_field)
+    >>> theory = netdyn.sweep(model, grid, t_max=50, method=netdyn.mean_field)
     >>> theory.k_ab.dims
     ('kappa_b', 'time')
     """

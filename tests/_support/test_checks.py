@@ -1,5 +1,9 @@
 """What NumPy, pandas and xarray hand a user is taken, or refused in our own words."""
 
+import ast
+import warnings
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -11,11 +15,31 @@ from netdyn import simulate, two_populations
 MODEL = two_populations(20, 0, 6, 2)
 
 
+@pytest.mark.parametrize("category", [netdyn.NetdynWarning, UserWarning])
+def test_warnings_can_be_made_errors_by_either_category(category):
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        warnings.simplefilter("error", category)
+        with pytest.raises(netdyn.NetdynWarning, match="rounds to none"):
+            netdyn.sis(MODEL, 1, transmission=0, recovery=0, infected=0.001)
+
+
+def test_only_one_function_issues_warnings():
+    """So every warning is a NetdynWarning."""
+    found = [
+        path.name
+        for path in Path(netdyn.__file__).parent.rglob("*.py")
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+        if isinstance(node, ast.Call) and ast.unparse(node.func) == "warnings.warn"
+    ]
+    assert found == ["checks.py"]
+
+
 def test_numbers_off_by_one_rounding():
     times = np.logspace(0, np.log10(300), 20)
     assert times[-1] > 300
     for method in simulate, netdyn.mean_field:
-        assert method(MODEL, 300, times=times).time[-1] == 300
+        assert method(two_populations(200, 0, 30, 15), 300, times=times).time[-1] == 300
     assert simulate(MODEL, 0.3, times=np.float32([0.3])).time.size == 1
     assert simulate(MODEL, 0.1 * 3 * 10, degree_times=[0.1 * 3 * 10]).time[-1] == 3
     assert two_populations(1.1 * 100, kappa_b=0.3 - 0.1 * 3).kappa_b == 0

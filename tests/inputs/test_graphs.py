@@ -11,16 +11,12 @@ import pytest
 import xarray as xr
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from people import values_in
 
 import netdyn
 from netdyn import Network
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
-
-
-def by_node(network, name="kappa"):
-    values = [np.broadcast_to(getattr(g, name), g.size) for g in network.model.groups]
-    return dict(zip(network.labels, np.concatenate(values), strict=True))
 
 
 def path():
@@ -50,12 +46,11 @@ def test_shuffled_nodes_labels_and_rows(data, n, groups, kind):
         xr.DataArray(rows.kappa),
         "wish",
         graph.nodes(data="wish"),
-        table.kappa[list(graph)].to_numpy(),
         {group: part.kappa for group, part in rows.groupby("group")},
     ]
     kappa = data.draw(st.sampled_from(forms))
     network = Network.from_networkx(graph, table.group[shuffled(labels)], kappa=kappa, sigma=kappa)
-    assert by_node(network) == by_node(network, "sigma") == table.kappa.to_dict()
+    assert values_in(network) == values_in(network, "sigma") == table.kappa.to_dict()
     names = np.array(network.model.names)[network.groups]
     assert dict(zip(network.labels, names, strict=True)) == table.group.astype(str).to_dict()
     assert nx.utils.edges_equal(network.to_networkx().edges, graph.edges)
@@ -65,7 +60,6 @@ def test_shuffled_nodes_labels_and_rows(data, n, groups, kind):
     ("kappa", "expected"),
     [
         (pd.Series({"amy": 2, "max": 1, "zoe": 0}), [0, 2, 1]),
-        (pd.Series([0, 2, 1]).to_numpy(), [0, 2, 1]),
         (path().degree, [1, 2, 1]),
         (pd.Series({2: 7, 1: 3}), [3, 7, 3]),
         ({"2": 7, "1": 3}, [3, 7, 3]),
@@ -73,14 +67,14 @@ def test_shuffled_nodes_labels_and_rows(data, n, groups, kind):
     ],
 )
 def test_the_path_of_three(kappa, expected):
-    found = by_node(Network.from_networkx(path(), kappa=kappa))
+    found = values_in(Network.from_networkx(path(), kappa=kappa))
     assert [found[node] for node in path()] == expected
 
 
 def test_rows_for_absent_nodes_are_reported():
     with pytest.warns(UserWarning, match="'bob'.*add_nodes_from"):
         network = Network.from_networkx(path(), kappa={"bob": 9, "amy": 2, "max": 1, "zoe": 0})
-    assert by_node(network) == {"amy": 2, "max": 1, "zoe": 0}
+    assert values_in(network) == {"amy": 2, "max": 1, "zoe": 0}
 
 
 @pytest.mark.parametrize(
@@ -115,12 +109,12 @@ def test_values_by_node_stay_with_their_nodes_in_another_order():
     other = Network.from_networkx(backwards, None, kappa=wishes)
     for start in backwards, other:
         begun = Network(network.model, start=start)
-        assert by_node(begun) == wishes
+        assert values_in(begun) == wishes
         assert nx.utils.edges_equal(begun.to_networkx().edges, backwards.edges)
     network.model = other.model
-    assert by_node(network) == wishes
+    assert values_in(network) == wishes
     network.model = netdyn.Model([replace(network.model.groups[0], kappa=wishes | {"max": 5})])
-    assert by_node(network) == wishes | {"max": 5}
+    assert values_in(network) == wishes | {"max": 5}
     with pytest.raises(ValueError, match=r"none for .'bob'."):
         Network(network.model, start=nx.path_graph(["max", "amy", "bob"]))
 
@@ -130,7 +124,7 @@ def test_values_by_number_stay_with_a_graphs_numbers():
     model = netdyn.Model([netdyn.Group("a", 2, wishes[:2]), netdyn.Group("b", 2, wishes[2:])])
     graph = nx.path_graph([3, 1, 2, 0])
     nx.set_node_attributes(graph, dict(enumerate("aabb")), "group")
-    assert by_node(Network(model, start=graph)) == wishes.to_dict()
+    assert values_in(Network(model, start=graph)) == wishes.to_dict()
     with pytest.raises(ValueError, match="labelled from 2"):
         netdyn.two_populations(4, 0, wishes[2:], wishes[:2])
 

@@ -58,7 +58,8 @@ def test_first_cases_go_by_label_and_replay(labels):
     """From the end of a chain the infection takes one more node each step, and otherwise two."""
     graph, end = nx.path_graph(labels), labels[0]
     mask = {label: label == end for label in reversed(labels)}
-    forms = [end], end, {end}, iter([end]), pd.Series([end]), mask, pd.Series(mask)
+    names = ["row", "column"] if isinstance(end, tuple) else "id"
+    forms = [end], end, {end}, iter([end]), mask, pd.Series(mask).rename_axis(names)
     for form in *forms, graph.subgraph([end]).nodes, {"numbers": [0]}:
         runs = netdyn.sis(CHAIN, 2, transmission=1, start=graph, infected_nodes=form, **CERTAIN)
         assert cases(runs) == [1, 2, 3]
@@ -68,6 +69,11 @@ def test_first_cases_go_by_label_and_replay(labels):
     swept = netdyn.sweep(CHAIN, {"transmission": [0, 1]}, 2, method=netdyn.sis, **options)
     assert cases(swept.sel(transmission=1)) == [1, 2, 3]
     assert netdyn.replay(swept, start=graph).equals(swept)
+
+
+def test_first_cases_may_be_a_column_of_names():
+    options = CERTAIN | {"start": nx.path_graph("zamkqb"), "infected_nodes": pd.Series(["z"])}
+    assert cases(netdyn.sis(CHAIN, 2, transmission=1, **options)) == [1, 2, 3]
 
 
 def test_first_cases_go_by_number_without_labels():

@@ -45,6 +45,30 @@ def test_an_observer_gets_the_users_labels():
     assert netdyn.simulate(start.model, 1, start=start, observe=observe).Medici[0, 0] == 6
 
 
+def test_an_observer_cannot_change_the_attributes_of_the_users_graph():
+    def graph_with_lists():
+        graph = nx.Graph(history=[1])
+        graph.add_node(0, visits=[1], nested={"pair": ([1], {1})}, place=np.ones(1))
+        graph.add_edge(0, 1, calls=[1])
+        return graph
+
+    def meddle(network):
+        graph = network.to_networkx()
+        node = graph.nodes[0]
+        inner_list, inner_set = node["nested"]["pair"]
+        lists = [graph.graph["history"], node["visits"], inner_list, graph.edges[0, 1]["calls"]]
+        for each in lists:
+            each.append(2)
+        inner_set.add(2)
+        node["place"] += 1
+        return sum(map(len, lists))
+
+    graph, model = graph_with_lists(), netdyn.Model([netdyn.Group("all", 2, 1)])
+    runs = netdyn.simulate(model, 0, realizations=3, start=graph, observe={"length": meddle})
+    assert (runs.length == 8).all()
+    assert nx.utils.graphs_equal(graph, graph_with_lists())
+
+
 @pytest.mark.parametrize(
     ("observe", "words"),
     [

@@ -13,7 +13,8 @@ def labelled():
     graph = nx.Graph([(("x", 1), 10**30), (frozenset({2}), "zoe"), ("zoe", -4.5)], title="<b>")
     nx.set_edge_attributes(graph, np.float32(2), "weight")
     nx.set_node_attributes(graph, dict(zip(graph, [1, 2, 1, 2, 2], strict=True)), "club")
-    return Network.from_networkx(graph, "club", kappa=[1, 2, 3, 1, 2], seed=2**70)
+    kappa = dict(zip(graph, [1, 2, 3, 1, 2], strict=True))
+    return Network.from_networkx(graph, "club", kappa=kappa, seed=2**70)
 
 
 CUSTOM = two_populations(30, 0, 8, 3, rule=lambda k, kappa: kappa / (kappa + k), homophily=0.3)

@@ -7,7 +7,7 @@ import pytest
 import xarray as xr
 
 import netdyn
-from netdyn.inputs import starts
+from netdyn.inputs import links
 
 BASE = {"n": 30, "delta": 0.0, "kappa_a": 8, "kappa_b": 3, "sigma": 10}
 MODEL = netdyn.two_populations(**BASE)
@@ -78,9 +78,29 @@ def test_any_groups_kappa_sigma_and_size():
     xr.testing.assert_equal(runs.sel(kappa_b=4, sigma_x=2, size_y=9, drop=True), alone)
 
 
+@pytest.mark.parametrize("method", ["simulate", "mean_field"])
+def test_every_size_gets_all_of_an_iterator_of_links(method):
+    start = zip([0, 2], [1, 3], strict=True)
+    swept = netdyn.sweep(MODEL, {"n": [10, 20, 30]}, 0, method=method, start=start)
+    np.testing.assert_allclose((swept.rho * swept.n).values.ravel(), [2, 2, 2])
+
+
+@pytest.mark.parametrize("nodes", [iter, lambda nodes: {"numbers": iter(nodes)}])
+def test_every_point_gets_all_of_the_other_iterators(nodes):
+    options = {"infected_nodes": nodes([0, 5]), "realizations": iter([4, 7]), "transmission": 0}
+    swept = netdyn.sweep(MODEL, {"recovery": [0, 1]}, 0, method="sis", **options)
+    np.testing.assert_allclose(swept.prevalence * MODEL.n, np.full((2, 2, 1), 2))
+
+
+def test_an_endless_iterator_is_refused_as_the_method_refuses_it():
+    options = {"method": "sis", "transmission": itertools.cycle([0, 1])}
+    with pytest.raises(TypeError, match=r"transmission=.*not numeric"):
+        netdyn.sweep(MODEL, {"recovery": [0, 1]}, 2, **options)
+
+
 def test_a_start_is_checked_once(monkeypatch):
-    calls, check = [], starts.checked_edges
-    monkeypatch.setattr(starts, "checked_edges", lambda *given: calls.append(1) or check(*given))
+    calls, check = [], links.checked
+    monkeypatch.setattr(links, "checked", lambda *given: calls.append(1) or check(*given))
     netdyn.sweep(MODEL, {"kappa_b": [1, 2, 3]}, start=[(0, 1)], **RUN)
     assert len(calls) == 1
 
