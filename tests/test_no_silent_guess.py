@@ -103,7 +103,7 @@ def test_a_stored_rule_warns_at_a_larger_size(stored, method):
     with pytest.warns(UserWarning, match="ends at degree 49.*Python function") as caught:
         beyond = netdyn.sweep(stored(stepped(50)), {"n": [1000]}, **options)
     assert len(caught) == 2  # Once for each group, and not for each degree.
-    assert beyond.k_a.item() > 150
+    assert beyond.k_a.item() > 100  # Past kappa, where the real rule never creates.
     right = netdyn.sweep(stepped(50), {"n": [1000]}, **options)
     assert right.k_a.item() == pytest.approx(99, abs=1.5)
     within = netdyn.sweep(stored(stepped(1200)), {"n": [1000]}, **options)

@@ -42,6 +42,8 @@ def test_histograms_of_different_widths_are_padded():
     np.testing.assert_allclose(runs.degree_distribution.sum("degree"), 1)
 
 
+# The theories rightly doubt so small a model, which does not matter to this comparison.
+@pytest.mark.filterwarnings("ignore:mean_field gives", "ignore:The degree-resolved theory is")
 @pytest.mark.parametrize(
     ("method", "own", "fixed"),
     [
