@@ -4,8 +4,8 @@ import hashlib
 import itertools
 import json
 import tracemalloc
+import warnings
 
-import EoN
 import networkx as nx
 import numpy as np
 import pytest
@@ -16,6 +16,10 @@ import netdyn
 from netdyn.simulation import epidemic
 from netdyn.simulation.engine import sis_realization
 from netdyn.simulation.engine.realization import Realization
+
+# EoN's own source uses deprecated escapes and names of SciPy.
+with warnings.catch_warnings(action="ignore"):
+    import EoN
 
 LAYOUTS = pytest.mark.parametrize("layout", ["dense", "sparse"])
 EDGES = np.array([(0, 1), (0, 2), (0, 3), (1, 2), (3, 4)])
