@@ -37,7 +37,18 @@ def of(model: Model) -> Roster | None:
 
 def or_numbers(model: Model) -> Roster:
     """Return the model's roster. If it has none, the nodes' numbers stand in for their labels."""
-    return of(model) or Roster(range(model.n), graph_order=range(model.n), from_start=True)
+    whole = of(model)
+    if whole is not None:
+        return whole
+    places = range(model.n)
+    # A user may have rebuilt only the later groups, without their labels. The roster that the first
+    # group came from then still decides the order of an exported graph, and who may be regrouped.
+    kept = model.groups[0].labels
+    if not isinstance(kept, Labels) or kept.roster is None:
+        return Roster(places, graph_order=places, from_start=True)
+    order_fits = set(kept.roster.graph_order) == set(places)
+    graph_order = kept.roster.graph_order if order_fits else places
+    return Roster(places, graph_order, kept.roster.from_start)
 
 
 def groups_by_label(model: Model) -> dict[Any, str]:

@@ -233,7 +233,7 @@ class Network:
                 # The roster's three fields, under the names that saved networks have for them.
                 "labels": list(own.labels) if own else None,
                 "listed": list(own.graph_order) if own else None,
-                "borrowed": own.from_start if own else True,
+                "borrowed": roster.or_numbers(self.model).from_start,
                 "realization": self._realization,
                 "infected": np.array(self._infected, np.int64),
             }

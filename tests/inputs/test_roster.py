@@ -171,3 +171,11 @@ def test_an_export_holds_the_groups_and_loses_no_other_attribute(square):
         nx.set_node_attributes(graph, dict(enumerate(sides)), name)
     with pytest.warns(UserWarning, match="in the attribute 'null'.*rename"):
         Network.from_networkx(graph, "null", kappa=2).to_networkx()
+
+
+def test_a_model_that_keeps_only_its_first_groups_labels_keeps_the_graphs_order():
+    graph = nx.empty_graph([3, 1, 2, 0])
+    whole = Network.from_networkx(graph, group={3: "a", 1: "b", 2: "a", 0: "b"}, kappa=2).model
+    first, second = whole.groups
+    partly_labelled = netdyn.Model([first, replace(second, labels=None)])
+    assert list(Network(partly_labelled).to_networkx()) == [3, 1, 2, 0]
