@@ -15,5 +15,7 @@ dependencies:
       - jupyter-book==1.0.4.post1
       - ipywidgets==8.1.9
       - nbval==0.11.0
+      # Binder's own version would conflict with the pinned JupyterLab.
+      - notebook==7.7.0
       - -c pins.txt
       - -e .[notebooks]

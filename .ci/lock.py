@@ -9,7 +9,8 @@ from packaging.requirements import Requirement
 
 _HEADER = "# Every Python package that `make` and Binder install. `make lock` writes this file.\n"
 _COMPILE = (
-    "uv pip compile pyproject.toml --all-extras --group setup --universal --python-version 3.11"
+    "uv pip compile pyproject.toml --all-extras --group setup --group binder"
+    " --universal --python-version 3.11"
     # One version for all Pythons, so that all compute with the same code.
     " --fork-strategy fewest"
     # The newest versions of these have no wheels for Intel Macs.
