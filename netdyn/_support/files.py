@@ -1,5 +1,6 @@
-"""Writing a file so that it is whole or not there."""
+"""Writing a file so that it is whole or not there, and so that later damage shows."""
 
+import hashlib
 import os
 import secrets
 import shutil
@@ -9,6 +10,10 @@ from pathlib import Path
 from typing import Any
 
 from netdyn._support import checks
+
+# A seal is a checksum of a file's content, appended to it.
+SEAL_BYTES = hashlib.sha256().digest_size
+_SCRATCH_NAME = ".netdyn-{}.partial"
 
 
 def as_path(name: str, value: Any) -> Path:
@@ -36,7 +41,7 @@ def replacing(path: Path, *, keep: bool = False) -> Iterator[Path]:
     With ``keep`` a file that is there by then stays, so of many writers exactly one succeeds.
     """
     target = path.resolve()  # Write through a symbolic link instead of over it.
-    scratch = target.with_name(f".netdyn-{secrets.token_hex(8)}.partial")
+    scratch = target.with_name(_SCRATCH_NAME.format(secrets.token_hex(8)))
     try:
         yield scratch
         with scratch.open("rb+") as file:
@@ -57,3 +62,19 @@ def replacing(path: Path, *, keep: bool = False) -> Iterator[Path]:
     finally:
         with suppress(OSError):
             scratch.unlink()
+
+
+def is_being_written_to(folder: Path) -> bool:
+    """Return whether :func:`replacing` is at work in ``folder``, or was killed there."""
+    return any(folder.glob(_SCRATCH_NAME.format("*")))
+
+
+def seal(content: bytes | memoryview) -> bytes:
+    """Return the seal to append to ``content``."""
+    return hashlib.sha256(content).digest()
+
+
+def has_intact_seal(sealed: bytes) -> bool:
+    """Return whether ``sealed`` ends in the seal of all that comes before."""
+    content = memoryview(sealed)[:-SEAL_BYTES]
+    return seal(content) == sealed[-SEAL_BYTES:]

@@ -2,20 +2,16 @@
 
 import contextlib
 import hashlib
-import io
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import numba
-from numba.core import caching
 
 # The kernels allocate nothing, so they can do without reference counts (``_nrt``), which would
 # cost an atomic operation for each array in each call.
 OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 INLINE: Any = OPTIONS | {"forceinline": True, "no_cpython_wrapper": True}
-
-_SEAL_BYTES = hashlib.sha256().digest_size
 
 inline: Callable[[Callable[..., Any]], Any] = numba.njit(**INLINE)
 
@@ -30,9 +26,12 @@ def cached(build: Callable[[str], Callable[..., Any]]) -> Any:
     sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
     function = build(f"{hashlib.sha256(sources).hexdigest()} {vars(numba.config)['BOUNDSCHECK']}")
     compiled: Any = numba.njit(nogil=True, **OPTIONS)(function)
-    # If no folder is writable, each process compiles for itself.
-    with contextlib.suppress(RuntimeError, OSError):
-        compiled._cache = _Cache(function)
+    # If no folder is writable, or this Numba lacks the private classes that the cache builds on,
+    # each process compiles for itself.
+    with contextlib.suppress(Exception):
+        from netdyn.simulation.engine.disk_cache import Cache
+
+        compiled._cache = Cache(function)
     return compiled
 
 
@@ -43,58 +42,3 @@ def require_compiler() -> None:
             "NUMBA_DISABLE_JIT is set, and netdyn's simulation runs only as compiled code; unset "
             "it, or set NUMBA_DISABLE_JIT=0, and start Python again. The theories work either way."
         )
-
-
-def _intact(path: str) -> bool:
-    try:
-        content = Path(path).read_bytes()
-    except OSError:
-        return False
-    return hashlib.sha256(content[:-_SEAL_BYTES]).digest() == content[-_SEAL_BYTES:]
-
-
-class _SealedFiles(caching.IndexDataCacheFile):
-    """The index and the machine code, each ending in a checksum, which pickle passes over.
-
-    Damaged machine code may well load, and then crash or compute something else.
-    """
-
-    @contextlib.contextmanager
-    def _open_for_write(self, filepath: str) -> Iterator[io.BytesIO]:
-        content = io.BytesIO()
-        yield content
-        with super()._open_for_write(filepath) as file:
-            file.write(content.getvalue() + hashlib.sha256(content.getvalue()).digest())
-
-    def _load_index(self) -> Any:
-        return super()._load_index() if _intact(self._index_path) else {}
-
-    def _load_data(self, name: str) -> Any:
-        return super()._load_data(name) if _intact(self._data_path(name)) else None
-
-    # After a failed write, or a race of two processes, the index can point to intact code that
-    # was made for other arguments. So the code says what it is for.
-    def save(self, key: Any, data: Any) -> None:
-        super().save(key, ((numba.__version__, key), data))
-
-    def load(self, key: Any) -> Any:
-        purpose, data = super().load(key) or (None, None)
-        return data if purpose == (numba.__version__, key) else None
-
-
-class _Cache(caching.FunctionCache):
-    """The cache of one function. What cannot be read is compiled, and need not be written."""
-
-    def __init__(self, function: Callable[..., Any]) -> None:
-        super().__init__(function)
-        stamp = self._impl.locator.get_source_stamp()
-        self._cache_file = _SealedFiles(self.cache_path, self._impl.filename_base, stamp)
-
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
-        with contextlib.suppress(Exception):
-            return super().load_overload(sig, target_context)
-        return None
-
-    def save_overload(self, sig: Any, data: Any) -> None:
-        with contextlib.suppress(Exception):
-            super().save_overload(sig, data)
