@@ -4,7 +4,6 @@ import importlib
 import importlib.util
 import sys
 from importlib.machinery import ModuleSpec
-from types import ModuleType
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -43,18 +42,31 @@ MOVED = {
 } | {f"netdyn.pictures.{old}": f"netdyn_pictures.{new}" for old, new in _PICTURES.items()}
 
 
+def _real_name(name: str) -> str | None:
+    """Return the name of the module that ``name`` stands for, if it stands for another."""
+    if name in MOVED:
+        return MOVED[name]
+    # Left to itself, Python would load a second copy of each of these under the longer name.
+    if name.startswith("netdyn.pictures."):
+        return name.replace("netdyn.pictures.", "netdyn_pictures.", 1)
+    return None
+
+
 class Finder:
     """Answers the import of an old path with the very module that is at the new one."""
 
     def find_spec(self, name: str, path: Any, target: Any = None) -> ModuleSpec | None:
+        real_name = _real_name(name)
+        if real_name is None or importlib.util.find_spec(real_name) is None:
+            return None
         loader: Any = self
-        return importlib.util.spec_from_loader(name, loader) if name in MOVED else None
+        return ModuleSpec(name, loader, loader_state=real_name)
 
     def create_module(self, spec: ModuleSpec) -> None:
         return None
 
-    def exec_module(self, module: ModuleType) -> None:
-        sys.modules[module.__name__] = importlib.import_module(MOVED[module.__name__])
+    def exec_module(self, module: Any) -> None:
+        sys.modules[module.__name__] = importlib.import_module(module.__spec__.loader_state)
 
 
 class Dense(NamedTuple):
