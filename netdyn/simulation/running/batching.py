@@ -11,11 +11,14 @@ from numpy.typing import NDArray
 from netdyn.results import series
 from netdyn.simulation.running.jobs import DISTRIBUTION, OBSERVED, Batch, Job
 
-# In updates. The larger takes some tenths of a second, against milliseconds to send a task.
+# The sizes of batches, in updates. A full one takes some tenths of a second, against milliseconds
+# to send it to an executor, and less to hand it to a thread of our own.
 _FULL_BATCH = 5 * 10**7
 _LEAST_SENT = 2 * 10**6
 _LEAST_LOCAL = 10**5
 _MOST_BATCH_BYTES = 2**22
+# Batches are made smaller than full to get this many, and larger to stay below that many.
+_ENOUGH_BATCHES = 32
 _MOST_BATCHES = 10_000
 
 
@@ -28,20 +31,16 @@ class Task(NamedTuple):
 
 
 def _size(job: Job, updates: float) -> int:
-    return max(1, min(math.ceil(updates / job.cost), int(_MOST_BATCH_BYTES / job.result_bytes)))
-
-
-def spans(point: int, numbers: NDArray[np.int64]) -> Iterator[Task]:
-    """Yield one task for each unbroken run of the increasing realization ``numbers``."""
-    for run in np.split(numbers, np.flatnonzero(np.diff(numbers) > 1) + 1):
-        if run.size:
-            yield Task(point, int(run[0]), run.size)
+    """Return how many realizations make a batch of about so many ``updates``."""
+    by_work = math.ceil(updates / job.cost)
+    by_memory = int(_MOST_BATCH_BYTES / job.result_bytes)
+    return max(1, min(by_work, by_memory))
 
 
 def even(jobs: Sequence[Job], realizations: int, pending: Iterable[Task]) -> Iterator[Task]:
     """Cut ``pending`` evenly, for executors and checkpoints, where the workers are unknown."""
     total = realizations * sum(job.cost for job in jobs)
-    updates = max(_LEAST_SENT, min(_FULL_BATCH, total / 32), total / _MOST_BATCHES)
+    updates = max(_LEAST_SENT, min(_FULL_BATCH, total / _ENOUGH_BATCHES), total / _MOST_BATCHES)
     for point, start, count in pending:
         size = _size(jobs[point], updates)
         for first in range(start, start + count, size):
@@ -55,9 +54,10 @@ def shrinking(jobs: Sequence[Job], workers: int, pending: Sequence[Task]) -> Ite
         job, end = jobs[point], first + count
         while first < end:
             share = left if workers == 1 else left / (2 * workers)
-            count = min(_size(job, max(_LEAST_LOCAL, share)), end - first)
-            yield Task(point, first, count)
-            first, left = first + count, left - count * job.cost
+            size = min(_size(job, max(_LEAST_LOCAL, share)), end - first)
+            yield Task(point, first, size)
+            first += size
+            left -= size * job.cost
 
 
 class Assembly:
@@ -65,7 +65,7 @@ class Assembly:
 
     def __init__(self, jobs: Sequence[Job], numbers: NDArray[np.int64]) -> None:
         self._job, self._numbers = jobs[0], numbers
-        self.missing = np.ones((len(jobs), numbers.size), bool)
+        self._missing = np.ones((len(jobs), numbers.size), bool)
         self._arrays: Batch = {}
 
     def _rows(self, task: Task) -> slice:
@@ -73,20 +73,32 @@ class Assembly:
 
     def lacks(self, task: Task) -> int:
         """Return how many of the realizations of ``task`` are wanted and still missing."""
-        return int(self.missing[task.point : task.point + 1, self._rows(task)].sum())
+        if task.point >= len(self._missing):  # A stray file in a checkpoint can name any point.
+            return 0
+        return int(self._missing[task.point, self._rows(task)].sum())
+
+    def pending(self) -> list[Task]:
+        """Return one task for each unbroken run of realizations that are still missing."""
+        tasks = []
+        for point, missing in enumerate(self._missing):
+            numbers = self._numbers[missing]
+            breaks = np.flatnonzero(np.diff(numbers) > 1) + 1
+            runs = np.split(numbers, breaks)
+            tasks += [Task(point, int(run[0]), run.size) for run in runs if run.size]
+        return tasks
 
     def put(self, task: Task, batch: Batch) -> None:
         """Take the wanted realizations of a batch."""
         rows = self._rows(task)
         wanted = self._numbers[rows] - task.first
         for name, values in batch.items():
-            width = values.shape[-1]
+            width = values.shape[-1]  # Histograms of degrees differ in this from batch to batch.
             if name not in self._arrays:
-                self._arrays[name] = np.zeros(self.missing.shape + values.shape[1:])
+                self._arrays[name] = np.zeros(self._missing.shape + values.shape[1:])
             elif self._arrays[name].shape[-1] < width:
                 self._arrays[name] = series.padded(self._arrays[name], width)
             self._arrays[name][task.point, rows, ..., :width] = values[wanted]
-        self.missing[task.point, rows] = False
+        self._missing[task.point, rows] = False
 
     def dataset(self, grid: Mapping[str, Any]) -> xr.Dataset:
         """Return the result, whose points are those of ``grid`` in C order."""
@@ -95,11 +107,14 @@ class Assembly:
         if DISTRIBUTION in arrays:
             # A stored batch may reach higher degrees in realizations that were not wanted.
             shares = arrays[DISTRIBUTION]
-            degree = np.arange(np.flatnonzero(shares.any(axis=(0, 1, 2, 3)))[-1] + 1)
+            highest = np.flatnonzero(shares.any(axis=(0, 1, 2, 3)))[-1]
+            degree = np.arange(highest + 1)
             arrays[DISTRIBUTION] = shares[..., : degree.size]
             coords |= {"degree_time": job.degree_times, "degree": degree}
         if OBSERVED in arrays:
-            arrays |= zip(job.observed, np.moveaxis(arrays.pop(OBSERVED), -1, 0), strict=True)
+            observed = arrays.pop(OBSERVED)
+            for column, name in enumerate(job.observed):
+                arrays[name] = observed[..., column]
         shape = tuple(map(len, grid.values()))
         variables = {
             name: ((*grid, "realization", *job.dims(name)), array.reshape(shape + array.shape[1:]))

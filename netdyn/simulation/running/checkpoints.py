@@ -1,11 +1,19 @@
 """A folder of finished batches, from which an interrupted job resumes.
 
-``job.json`` describes the job, but not which realizations were asked for, so a study can grow.
-Each batch is an ``.npz`` file named after its task, and holds a digest of the job and the task.
-Zip checksums reveal a damaged batch.
+The folder holds three kinds of file:
+
+``job.json``
+    The job's *identity*: all that decides what a realization is. It leaves out which realizations
+    were asked for, so a study can grow.
+``batch-<point>-<first>-<count>.npz``
+    The arrays of one task, and their *proof*: a text that names the job and the task for which
+    they were computed. A batch that is damaged, or has another proof, is computed again.
+``observers-changed``
+    An empty file, present once the batches hold values of two versions of an observer.
 """
 
 import hashlib
+import io
 import json
 import re
 import time
@@ -24,43 +32,76 @@ from netdyn.simulation.running.jobs import Batch
 
 _FORMAT = 2
 _PROOF = "proof"
-_MIXED = "observers-changed"
-
-
-def _differences(stored: Any, wanted: Any, name: str) -> Iterator[str]:
-    """Yield each place where two JSON values differ, in words."""
-    if isinstance(stored, dict) and isinstance(wanted, dict):
-        # Order counts, which == overlooks: it decides how a grid's points are numbered.
-        if list(stored) != list(wanted):
-            yield f"{name or 'the job'} has {list(stored)} there and {list(wanted)} here"
-        for key in stored:
-            if key in wanted:
-                yield from _differences(stored[key], wanted[key], f"{name}.{key}".lstrip("."))
-    elif name.endswith("groups") and len(stored) == len(wanted):
-        for old, new in zip(stored, wanted, strict=True):
-            yield from _differences(old, new, f"{name}[{old['name']!r}]")
-    elif stored != wanted:
-        yield f"{name} is {checks.brief(stored)} there and {checks.brief(wanted)} here"
+_BATCH_NAME = re.compile(r"batch-(\d+)-(\d+)-(\d+)\.npz")
+_MOST_DIFFERENCES_SHOWN = 5
+# How long to wait for another call that is writing job.json. It may have been killed meanwhile.
+_PATIENCE_SECONDS = 10.0
+_POLL_SECONDS = 0.05
 
 
 def _identity(attrs: dict[str, Any]) -> dict[str, Any]:
-    """Return what decides a realization, in the form in which job.json holds it."""
+    """Return what decides a realization, from the attributes of the job's result.
+
+    Folders of earlier releases are compared with this, so its keys and their order must stay.
+    """
     identity = {key: attrs.get(key) for key in ("method", "stream", "point_models")}
-    identity |= {key: attrs[key] for key in ("point_arguments",) if key in attrs}
+    if "point_arguments" in attrs:
+        identity["point_arguments"] = attrs["point_arguments"]
+    identity["model"] = json.loads(attrs["model"])
+
     arguments = {"t_max": None, "times": None, "grid": None} | json.loads(attrs["arguments"])
     del arguments["realizations"]
     if "observe" in arguments:
         arguments["observe"] = sorted(arguments["observe"])
-    if "method" in arguments:
+    if "method" in arguments:  # That of a sweep. The key "method" already says "sweep".
         arguments["swept_method"] = arguments.pop("method")
-    return identity | {"model": json.loads(attrs["model"])} | arguments
+    return identity | arguments
+
+
+def _differences(stored: Any, wanted: Any, place: str = "") -> Iterator[str]:
+    """Yield each place where two identities differ, in words."""
+    if isinstance(stored, dict) and isinstance(wanted, dict):
+        # Order counts, which == overlooks: it decides how a grid's points are numbered.
+        if list(stored) != list(wanted):
+            yield f"{place or 'the job'} has {list(stored)} there and {list(wanted)} here"
+        for key in stored:
+            if key in wanted:
+                inner_place = f"{place}.{key}" if place else key
+                yield from _differences(stored[key], wanted[key], inner_place)
+    elif place == "model.groups" and len(stored) == len(wanted):
+        for old, new in zip(stored, wanted, strict=True):
+            yield from _differences(old, new, f"{place}[{new['name']!r}]")
+    elif stored != wanted:
+        yield f"{place} is {checks.brief(stored)} there and {checks.brief(wanted)} here"
+
+
+def _intact_arrays(path: Path) -> Batch | None:
+    """Return the arrays in an ``.npz`` file, which is a zip archive, or None if it is damaged.
+
+    A member's checksum is tested only when its last byte is read, and ``numpy.load`` stops where
+    the array's own header says. So each member is read whole before NumPy sees it.
+    """
+    try:
+        content = path.read_bytes()
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            members = {name: archive.read(name) for name in archive.namelist()}
+        arrays = {
+            name.removesuffix(".npy"): np.load(io.BytesIO(member), allow_pickle=False)
+            for name, member in members.items()
+        }
+    except Exception:  # Depending on the byte that is damaged, zipfile raises almost anything.
+        return None
+    # The list of members has no checksum, and damage to one entry can hide those after it. The
+    # record that ends the archive says how many there should be, unless it is damaged too.
+    announced = int.from_bytes(content[-12:-10], "little")
+    return arrays if arrays and len(arrays) == announced else None
 
 
 class Checkpoint:
-    """The folder given as ``checkpoint=``, taken for one job or checked to be that job's.
+    """The folder given as ``checkpoint=``, claimed for one job or checked to be that job's.
 
-    ``describe(seed)`` gives the attributes of the job's result. Without a ``seed``, that of the
-    folder is taken over.
+    ``describe(seed)`` gives the attributes of the job's result, which are kept in ``attrs``.
+    Without a ``seed``, that of the folder is taken over.
     """
 
     def __init__(
@@ -71,80 +112,99 @@ class Checkpoint:
     ) -> None:
         self._folder = files.as_path("checkpoint", folder)
         self._manifest = self._folder / "job.json"
-        if self._is_new():
-            job = _identity(describe(streams.resolve(seed)))
-            self._folder.mkdir(parents=True, exist_ok=True)
-            with files.replacing(self._manifest, keep=True) as scratch:
-                scratch.write_text(json.dumps({"format": _FORMAT, "job": job}))
-        # Another call may have come first, so only what is on disk counts.
-        stored = self._read_manifest()
-        self.seed: int = stored["job"]["seed"] if seed is None else seed
-        self.attrs = describe(self.seed)
-        if found := list(_differences(stored["job"], _identity(self.attrs), "")):
-            raise self._refuse(
-                f"belongs to another job: {', '.join(found[:5])}",
-                "repeat the original call, or give a new folder",
-            )
-        self._changed: list[str] = []
-        self._job = hashlib.sha256(json.dumps(stored["job"]).encode()).hexdigest()
-        self._unproven: set[Task] = stored["unproven"]
+        self._mixed_mark = self._folder / "observers-changed"
+        self._observers_have_changed = False
 
-    def _refuse(self, reason: str, remedy: str = "give a new or empty folder") -> ValueError:
+        if self._is_new():
+            self._claim(_identity(describe(streams.resolve(seed))))
+        # Another call may have claimed the folder first, so only what is on disk counts.
+        manifest = self._read_manifest()
+        stored = manifest["job"]
+        self.attrs = describe(stored["seed"] if seed is None else seed)
+        self._require_same_job(stored, _identity(self.attrs))
+
+        self._digest = hashlib.sha256(json.dumps(stored).encode()).hexdigest()
+        # Batches of format 1 have no proof, and are trusted by their names.
+        self._trusted_without_proof: set[Task] = manifest["unproven"]
+
+    def _refusal(self, reason: str, remedy: str = "give a new or empty folder") -> ValueError:
         return ValueError(f"checkpoint={str(self._folder)!r} {reason}; {remedy}.")
 
     def _is_new(self) -> bool:
+        """Return whether no job has claimed the folder. Refuse one that holds something else."""
         if self._folder.exists() and not self._folder.is_dir():
-            raise self._refuse("is a file")
+            raise self._refusal("is a file")
         # Hidden files are scratch files, or the desktop's. A job writes job.json first of all.
         occupied = any(self._folder.glob("[!.]*"))
         if occupied and not self._manifest.exists():
-            raise self._refuse("holds other files and no job.json")
+            raise self._refusal("holds other files and no job.json")
         return not occupied
 
-    def _read_manifest(self, patience: float = 0.5) -> dict[str, Any]:
-        try:
-            stored: dict[str, Any] = json.loads(self._manifest.read_bytes())
-            if stored["format"] <= _FORMAT:
-                checks.whole("seed", stored["job"]["seed"])
-                return _moved.manifest(stored)
-        except (ValueError, KeyError, TypeError) as error:
-            if patience:  # Where files cannot appear whole, its writer may still be at work.
-                time.sleep(patience)
-                return self._read_manifest(0)
-            raise self._refuse("has a job.json that is damaged or not netdyn's") from error
-        raise self._refuse(f"has format {stored['format']}, from a newer netdyn", "upgrade")
+    def _claim(self, identity: dict[str, Any]) -> None:
+        """Write job.json, unless another call has done so by now."""
+        self._folder.mkdir(parents=True, exist_ok=True)
+        with files.replacing(self._manifest, keep=True) as scratch:
+            scratch.write_text(json.dumps({"format": _FORMAT, "job": identity}))
+
+    def _read_manifest(self) -> dict[str, Any]:
+        """Return the content of job.json.
+
+        On a disk without hard links the file does not appear all at once. So while someone is
+        writing in the folder, one that makes no sense is read again.
+        """
+        deadline = time.monotonic() + _PATIENCE_SECONDS
+        while True:
+            may_be_unfinished = files.is_being_written_to(self._folder)
+            try:
+                manifest = json.loads(self._manifest.read_bytes())
+                if manifest["format"] > _FORMAT:
+                    break
+                checks.whole("seed", manifest["job"]["seed"])
+                return _moved.manifest(manifest)
+            except (ValueError, KeyError, TypeError) as error:
+                if not may_be_unfinished or time.monotonic() > deadline:
+                    raise self._refusal("has a job.json that is damaged or not netdyn's") from error
+            time.sleep(_POLL_SECONDS)
+        raise self._refusal(f"has format {manifest['format']}, from a newer netdyn", "upgrade")
+
+    def _require_same_job(self, stored: dict[str, Any], wanted: dict[str, Any]) -> None:
+        differences = list(_differences(stored, wanted))
+        if differences:
+            raise self._refusal(
+                f"belongs to another job: {', '.join(differences[:_MOST_DIFFERENCES_SHOWN])}",
+                "repeat the original call, or give a new folder",
+            )
 
     def _path(self, task: Task) -> Path:
         return self._folder / f"batch-{task.point}-{task.first}-{task.count}.npz"
 
     def _proof(self, task: Task) -> str:
-        return f"{self._job} {self._path(task).stem}"
+        return f"{self._digest} {self._path(task).stem}"
 
     def tasks(self) -> list[Task]:
         """Return the tasks that have a file."""
-        names = (
-            re.fullmatch(r"batch-(\d+)-(\d+)-(\d+)\.npz", p.name) for p in self._folder.iterdir()
-        )
-        return sorted(Task(*map(int, name.groups())) for name in names if name)
+        matches = (_BATCH_NAME.fullmatch(path.name) for path in self._folder.iterdir())
+        return sorted(Task(*map(int, match.groups())) for match in matches if match)
 
     def read(self, task: Task) -> Batch | None:
         """Return a finished batch, or None if its file is damaged or another job's."""
-        try:
-            with self._path(task).open("rb") as file, np.load(file, allow_pickle=False) as stored:
-                batch = dict(stored)
-        except (OSError, EOFError, ValueError, NotImplementedError, zipfile.BadZipFile):
+        batch = _intact_arrays(self._path(task))
+        if batch is None:
             return None
         if _PROOF in batch:
-            return batch if str(batch.pop(_PROOF)) == self._proof(task) else None
-        return batch if task in self._unproven else None
+            belongs_here = str(batch.pop(_PROOF)) == self._proof(task)
+        else:
+            belongs_here = task in self._trusted_without_proof
+        return batch if belongs_here else None
 
-    def compare(self, names: list[str], stored: Any, fresh: Any) -> None:
+    def compare_observers(self, names: list[str], stored: Any, fresh: Any) -> None:
         """Warn if the observers' values [time, observer] of one realization are not as stored."""
-        same = np.isclose(stored, fresh, rtol=1e-9, atol=0, equal_nan=True).all(axis=0)
-        self._changed = [name for name, kept in zip(names, same, strict=True) if not kept]
-        if self._changed or (self._folder / _MIXED).exists():
+        agrees = np.isclose(stored, fresh, rtol=1e-9, atol=0, equal_nan=True).all(axis=0)
+        changed = [name for name, same in zip(names, agrees, strict=True) if not same]
+        self._observers_have_changed = bool(changed)
+        if changed or self._mixed_mark.exists():
             checks.warn(
-                f"observe gives, or gave, other values for {self._changed or names} than checkpoint"
+                f"observe gives, or gave, other values for {changed or names} than checkpoint"
                 f"={str(self._folder)!r} holds, and finished realizations keep theirs. If the "
                 "function has changed, give a new folder. If it draws random numbers, seed them "
                 "from network.seed and network.realization."
@@ -152,7 +212,10 @@ class Checkpoint:
 
     def write(self, task: Task, batch: Batch) -> None:
         """Store a finished batch."""
-        if self._changed:  # From here on no single realization speaks for all.
-            (self._folder / _MIXED).touch()
+        if self._observers_have_changed:
+            # The folder is about to hold both old and new values. A later call compares only one
+            # realization, which may agree though others do not, so leave it a mark to warn by.
+            self._mixed_mark.touch()
+        arrays: dict[str, Any] = batch | {_PROOF: self._proof(task)}
         with files.replacing(self._path(task)) as scratch, scratch.open("wb") as file:
-            np.savez(file, **batch, **{_PROOF: self._proof(task)})  # type: ignore[arg-type]
+            np.savez(file, **arrays)

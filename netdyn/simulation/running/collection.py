@@ -1,13 +1,14 @@
 """From jobs to one Dataset: the steps that ``simulate``, ``sweep`` and ``sis`` share."""
 
-from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Executor, ThreadPoolExecutor
+from contextlib import contextmanager
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
+from numpy.typing import NDArray
 
 from netdyn.model import Model
 from netdyn.results import provenance
@@ -21,65 +22,129 @@ from netdyn.simulation.running.options import Options, threads_for
 Sweep = tuple[Model, dict[str, Any]]
 
 
+class _Sample(NamedTuple):
+    """One stored realization, with its observers' values [time, observer]."""
+
+    task: Task
+    values: NDArray[np.float64]
+
+
 def collect(jobs: Sequence[Job], options: Options, sweep: Sweep | None = None) -> xr.Dataset:
     """Run one job, or one for each point of a sweep in C order, and label the results."""
-    updates = len(options.realizations) * sum(job.updates for job in jobs)
     threads = threads_for(jobs, options)
     numbers = np.fromiter(options.realizations, np.int64)
-    describe, results = partial(_attributes, jobs, sweep, numbers), Assembly(jobs, numbers)
+    updates = numbers.size * sum(job.updates for job in jobs)
+    results = Assembly(jobs, numbers)
+    describe = partial(_attributes, jobs, sweep, numbers)
 
-    def receive(task: Task, batch: Batch) -> None:
-        if folder:
-            folder.write(task, batch)
-        results.put(task, batch)
-
-    with execution.bar(updates, options.progress) as bar, ExitStack() as cleanup:
-        folder, observed = None, jobs[0].observed
-        witnesses: dict[Task, Any] = {}  # The observers' values in each batch's first realization.
-        if options.checkpoint is not None:
-            folder = Checkpoint(options.checkpoint, options.seed, describe)
-            for task in folder.tasks():
-                count = results.lacks(task)
-                if (count or (observed and not witnesses)) and (batch := folder.read(task)):
-                    if count:
-                        results.put(task, batch)
-                        bar.update(count * jobs[task.point].updates)
-                    if observed:
-                        witnesses[task._replace(count=1)] = batch[OBSERVED][0].copy()
-        attrs = folder.attrs if folder else describe(streams.resolve(options.seed))
-        if start := next((job.start for job in jobs if not job.arguments().get("frozen")), None):
-            start.warn_if_repeated(attrs["seed"], numbers)
-        pool = options.executor or ThreadPoolExecutor(threads, thread_name_prefix="netdyn")
-        if not options.executor:
-            cleanup.callback(pool.shutdown, wait=False)
-        run = partial(execution.execute, jobs, attrs["seed"], pool, 2 * threads or None)
-        if folder and witnesses:
-            # No reading of a function's code can tell whether it has changed. Its values can, and
-            # best where they vary most.
-            task = max(witnesses, key=lambda each: np.unique(witnesses[each]).size)
-            again: Batch = {}
-            run([task], execution.bar(0, False), lambda _, batch: again.update(batch))
-            folder.compare(observed, witnesses[task], again[OBSERVED][0])
-        pending = [
-            t for i, row in enumerate(results.missing) for t in batching.spans(i, numbers[row])
-        ]
-        if folder or options.executor:
-            run(batching.even(jobs, numbers.size, pending), bar, receive)
+    with execution.bar(updates, options.progress) as bar, _executor(options, threads) as executor:
+        # Take what a checkpoint already holds, and its seed.
+        if options.checkpoint is None:
+            checkpoint, samples = None, []
+            attrs = describe(streams.resolve(options.seed))
         else:
-            run(batching.shrinking(jobs, threads, pending), bar, receive)
-    return results.dataset(sweep[1] if sweep else {}).assign_attrs(attrs)
+            checkpoint = Checkpoint(options.checkpoint, options.seed, describe)
+            samples = _restore(checkpoint, jobs, results, bar)
+            attrs = checkpoint.attrs
+        _warn_if_seed_grew_the_start(jobs, attrs["seed"], numbers)
+
+        # Each of our own threads has one task running and one waiting.
+        window = None if options.executor else 2 * threads
+        execute = partial(execution.execute, jobs, attrs["seed"], executor, window)
+        if checkpoint and samples:
+            _check_observers(checkpoint, jobs[0].observed, samples, execute)
+
+        # Compute the rest.
+        def receive(task: Task, batch: Batch) -> None:
+            if checkpoint:
+                checkpoint.write(task, batch)
+            results.put(task, batch)
+
+        if checkpoint or options.executor:
+            tasks = batching.even(jobs, numbers.size, results.pending())
+        else:
+            tasks = batching.shrinking(jobs, threads, results.pending())
+        execute(tasks, bar, receive)
+
+    grid = sweep[1] if sweep else {}
+    return results.dataset(grid).assign_attrs(attrs)
+
+
+@contextmanager
+def _executor(options: Options, threads: int) -> Iterator[Executor]:
+    """Yield the user's executor, which stays open, or else a pool of our own."""
+    if options.executor:
+        yield options.executor
+        return
+    pool = ThreadPoolExecutor(threads, thread_name_prefix="netdyn")
+    try:
+        yield pool
+    finally:
+        pool.shutdown(wait=False)  # After Ctrl-C the tasks end by themselves.
+
+
+def _restore(
+    checkpoint: Checkpoint, jobs: Sequence[Job], results: Assembly, bar: Any
+) -> list[_Sample]:
+    """Put the stored realizations that are wanted into ``results``.
+
+    If there are observers, return the first realization of each batch that was read. One batch is
+    read for that purpose even if none is wanted.
+    """
+    has_observers = bool(jobs[0].observed)
+    samples: list[_Sample] = []
+    for task in checkpoint.tasks():
+        wanted = results.lacks(task)
+        needs_a_sample = has_observers and not samples
+        if not wanted and not needs_a_sample:
+            continue
+        batch = checkpoint.read(task)
+        if not batch:
+            continue
+        if wanted:
+            results.put(task, batch)
+            bar.update(wanted * jobs[task.point].updates)
+        if has_observers:
+            samples.append(_Sample(task._replace(count=1), batch[OBSERVED][0].copy()))
+    return samples
+
+
+def _check_observers(
+    checkpoint: Checkpoint, names: list[str], samples: list[_Sample], execute: Callable[..., None]
+) -> None:
+    """Compute one stored realization again, and warn if the observers now say something else.
+
+    No reading of a function's code can tell whether it has changed. Its values can, and best in
+    the realization where they vary most.
+    """
+    sample = max(samples, key=lambda each: np.unique(each.values).size)
+    fresh: Batch = {}
+    hidden_bar = execution.bar(0, progress=False)
+    execute([sample.task], hidden_bar, lambda task, batch: fresh.update(batch))
+    checkpoint.compare_observers(names, sample.values, fresh[OBSERVED][0])
+
+
+def _warn_if_seed_grew_the_start(jobs: Sequence[Job], seed: int, numbers: Any) -> None:
+    """Warn if links that are not frozen would go on with the random numbers that made them."""
+    evolving = [job for job in jobs if not job.arguments().get("frozen")]
+    if evolving and evolving[0].start:
+        evolving[0].start.warn_if_repeated(seed, numbers)
 
 
 def _attributes(
     jobs: Sequence[Job], sweep: Sweep | None, numbers: Any, seed: int
 ) -> dict[str, Any]:
-    job = jobs[0]
-    run = {"realizations": provenance.realizations(numbers), "seed": seed}
-    run |= {"observe": job.observed} if job.observers else {}
-    span = provenance.span(job.times)
-    points = [(each.model, span | each.arguments() | run) for each in jobs]
+    """Return the attributes of the result, which say how it was made."""
+    first = jobs[0]
+    span = provenance.span(first.times)
+    running = {"realizations": provenance.realizations(numbers), "seed": seed}
+    if first.observers:
+        running["observe"] = first.observed
+    calls = [(job.model, span | job.arguments() | running) for job in jobs]
     if sweep:
-        attrs = provenance.of_sweep(job.method, *sweep, points)
+        model, grid = sweep
+        attrs = provenance.of_sweep(first.method, model, grid, calls)
     else:
-        attrs = provenance.of_call(job.method, *points[0])
+        model, arguments = calls[0]
+        attrs = provenance.of_call(first.method, model, arguments)
     return attrs | {"seed": seed, "stream": streams.VERSION}

@@ -1,10 +1,10 @@
 """Running tasks on an executor, with progress and a prompt answer to Ctrl-C."""
 
+import importlib.util
 import itertools
 import os
 import queue
 import sys
-import warnings
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import (
     CancelledError,
@@ -32,7 +32,7 @@ _FEWEST_QUEUED = 8
 
 
 class _Watch:
-    """The line between a task in a thread and the main thread."""
+    """Called by a task in a thread, to report its progress and to learn if it should stop."""
 
     def __init__(self) -> None:
         self.updates = 0
@@ -51,17 +51,28 @@ class _Work:
     jobs: dict[int, Job]
 
 
-def _parcels(jobs: Sequence[Job], executor: Executor) -> tuple[Callable[[int], Any], int]:
-    """Return what carries a point's job to a worker, and how many tasks may be queued."""
-    if client := getattr(executor, "_client", None):
-        # Dask's executor. As a task's result the jobs are held once, and outlive any worker.
+def _packer(jobs: Sequence[Job], executor: Executor) -> Callable[[int], Any]:
+    """Return the function that gives, for a point, what carries its job to a worker."""
+    if client := _dask_client(executor):
+        # As a task's result the jobs are held once, and outlive any worker.
         shared = client.submit(_same, _Work(dict(enumerate(jobs))), pure=False)
-        return lambda point: shared, _MOST_QUEUED
-    window = _MOST_QUEUED
-    if not isinstance(executor, ThreadPoolExecutor | ProcessPoolExecutor):  # These copy lazily.
-        size = max(1 if job.edges is None else job.edges.nbytes + 1 for job in jobs)
-        window = min(window, max(_FEWEST_QUEUED, _MOST_QUEUED_BYTES // size))
-    return lambda point: _Work({point: jobs[point]}), window
+        return lambda point: shared
+    return lambda point: _Work({point: jobs[point]})
+
+
+def _most_queued(jobs: Sequence[Job], executor: Executor) -> int:
+    """Return how many tasks ``executor`` may be given at a time."""
+    copies_lazily = isinstance(executor, ThreadPoolExecutor | ProcessPoolExecutor)
+    if copies_lazily or _dask_client(executor):
+        return _MOST_QUEUED
+    start_bytes = max(0 if job.edges is None else job.edges.nbytes for job in jobs)
+    fitting = _MOST_QUEUED_BYTES // (start_bytes + 1)
+    return min(_MOST_QUEUED, max(_FEWEST_QUEUED, fitting))
+
+
+def _dask_client(executor: Executor) -> Any:
+    """Return the client behind Dask's executor, and None for any other."""
+    return getattr(executor, "_client", None)
 
 
 def execute(
@@ -78,17 +89,20 @@ def execute(
     After an error or Ctrl-C, what has finished is still received and the rest is cancelled.
     """
     waiting = iter(tasks)
-    parcel, most = _parcels(jobs, executor)
+    pack = _packer(jobs, executor)
+    window = window or _most_queued(jobs, executor)
     running: dict[Future[Batch], tuple[Task, _Watch]] = {}
     finished: queue.SimpleQueue[Future[Batch]] = queue.SimpleQueue()
-    threads = isinstance(executor, ThreadPoolExecutor)
-    counted = bar.n
+    shares_memory = isinstance(executor, ThreadPoolExecutor)
+    updates_received = bar.n
     try:
         while True:
-            for task in itertools.islice(waiting, (window or most) - len(running)):
+            for task in itertools.islice(waiting, window - len(running)):
                 watch = _Watch()
-                arguments: list[Any] = [seed, task.first, task.count] + [watch] * threads
-                future = executor.submit(_run, parcel(task.point), task.point, *arguments)
+                arguments: list[Any] = [seed, task.first, task.count]
+                if shares_memory:
+                    arguments.append(watch)
+                future = executor.submit(_run, pack(task.point), task.point, *arguments)
                 running[future] = task, watch
                 future.add_done_callback(finished.put)
             if not running:
@@ -101,8 +115,9 @@ def execute(
                 task, _ = running[future]
                 receive(task, future.result())
                 del running[future]
-                counted += task.count * jobs[task.point].updates
-            bar.update(counted + sum(watch.updates for _, watch in running.values()) - bar.n)
+                updates_received += task.count * jobs[task.point].updates
+            updates_under_way = sum(watch.updates for _, watch in running.values())
+            bar.update(updates_received + updates_under_way - bar.n)
     finally:
         for future, (_, watch) in running.items():
             watch.cancelled = True
@@ -134,12 +149,12 @@ def bar(updates: int, progress: bool | None) -> Any:
     if progress not in (None, True, False):
         raise TypeError(f"progress={checks.brief(progress)} is unknown; give True, False or None.")
     watched = _in_notebook() or (sys.stderr is not None and sys.stderr.isatty())
-    shown = (watched if progress is None else progress) and os.getenv("NETDYN_PROGRESS") != "0"
+    wanted = watched if progress is None else progress
+    shown = wanted and os.getenv("NETDYN_PROGRESS") != "0"
     kind: Any = tqdm
-    if shown and _in_notebook():
-        with warnings.catch_warnings():  # Without ipywidgets, tqdm warns and falls back on text.
-            warnings.simplefilter("ignore")
-            from tqdm import auto
+    if shown and _in_notebook() and importlib.util.find_spec("ipywidgets"):
+        from tqdm import auto
+
         kind = auto.tqdm
     return kind(
         total=updates,

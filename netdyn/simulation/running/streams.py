@@ -14,7 +14,7 @@ VERSION = 1
 
 
 def resolve(seed: Any) -> int:
-    """Return ``seed`` as a whole number, or a new one for None. A new one fits any file's integer.
+    """Return ``seed`` as an integer, or a new one for None. A new one fits any file's integer.
 
     A NumPy generator is asked for the number, and so moves on.
     """

@@ -10,11 +10,13 @@ import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 
+import patience
 import pytest
 import xarray as xr
 from counting import Counting
 
 import netdyn
+from netdyn.simulation.running import checkpoints
 
 MODEL = netdyn.two_populations(n=200, kappa_a=20, kappa_b=4)
 GRID = {"delta": [0, 0.5], "sigma": [5, 100]}
@@ -45,7 +47,7 @@ def interrupt(folder, number):
                 assert job.poll() is None, job.stderr.read()
                 time.sleep(0.005)
             job.send_signal(number)
-            job.communicate(timeout=120)
+            job.communicate(timeout=patience.SECONDS)
         finally:
             job.kill()
     assert job.returncode == -number
@@ -144,6 +146,7 @@ def test_of_two_jobs_that_race_for_a_folder_one_is_refused(tmp_path, monkeypatch
 
     if not links:
         monkeypatch.setattr(os, "link", unsupported)
+        monkeypatch.setattr(checkpoints, "_PATIENCE_SECONDS", patience.SECONDS)
     expected = {kappa_b: quick(kappa_b) for kappa_b in (2, 10)}
     for trial in range(50 if links else 5):
         outcomes = dict(zip(expected, race(tmp_path / str(trial), expected, 1), strict=True))
@@ -152,6 +155,25 @@ def test_of_two_jobs_that_race_for_a_folder_one_is_refused(tmp_path, monkeypatch
         ((winner, result),) = outcomes.items()
         assert result.identical(expected[winner])
         assert quick(winner, checkpoint=tmp_path / str(trial)).identical(expected[winner])
+
+
+def test_an_unfinished_job_file_is_awaited_only_while_someone_is_writing(tmp_path, monkeypatch):
+    expected = quick(checkpoint=tmp_path)
+    manifest = tmp_path / "job.json"
+    whole = manifest.read_bytes()
+    monkeypatch.setattr(checkpoints, "_PATIENCE_SECONDS", patience.SECONDS)
+    monkeypatch.setattr(time, "sleep", lambda seconds: manifest.write_bytes(whole))
+    manifest.write_bytes(whole[:10])
+    with pytest.raises(ValueError, match="damaged"):
+        quick(checkpoint=tmp_path)
+    (tmp_path / ".netdyn-0.partial").touch()
+    assert quick(checkpoint=tmp_path).identical(expected)
+
+    # The writer was killed, and has left its scratch file behind.
+    manifest.write_bytes(whole[:10])
+    monkeypatch.setattr(checkpoints, "_PATIENCE_SECONDS", -1)
+    with pytest.raises(ValueError, match="damaged"):
+        quick(checkpoint=tmp_path)
 
 
 def test_copies_of_one_job_share_a_folder_and_its_seed(tmp_path):
@@ -183,7 +205,6 @@ CUT = 3
 HUBS = {"hubs": lambda network: sum(k > CUT for k in network.degrees)}
 
 
-@pytest.mark.filterwarnings("error")
 def test_an_observer_that_has_changed_is_noticed_by_its_values(tmp_path, monkeypatch):
     first = quick(checkpoint=tmp_path, observe=HUBS)
     rewritten = {"hubs": lambda network: (network.degrees > 3).sum()}

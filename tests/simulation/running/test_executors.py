@@ -3,10 +3,12 @@
 import multiprocessing
 import os
 import pickle
-import signal
 from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor
 
+import dask
 import numpy as np
+import patience
+import psutil
 import pytest
 import xarray as xr
 from distributed import Client, LocalCluster
@@ -27,11 +29,13 @@ def expected():
 
 @pytest.fixture(scope="module")
 def client():
+    limits = "comm.timeouts.connect", "comm.timeouts.tcp", "scheduler.worker-ttl"
     with (
+        dask.config.set({f"distributed.{limit}": f"{patience.SECONDS}s" for limit in limits}),
         LocalCluster(
             n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
         ) as cluster,
-        Client(cluster, timeout=120) as client,
+        Client(cluster, timeout=patience.SECONDS) as client,
     ):
         yield client
 
@@ -54,18 +58,18 @@ def test_dask(client, expected):
 
 
 def test_dask_with_a_worker_killed_during_a_batch(client, expected, tmp_path):
-    mark, dask = tmp_path / "killed", client.get_executor()
+    mark, executor = tmp_path / "killed", client.get_executor()
 
     def die_once(function, *arguments):
         try:
             mark.touch(exist_ok=False)
         except FileExistsError:
             return function(*arguments)
-        return os.kill(os.getpid(), signal.SIGKILL)
+        return psutil.Process().kill()
 
     class Unlucky(Executor):
         def submit(self, *call):
-            return dask.submit(die_once, *call)
+            return executor.submit(die_once, *call)
 
     xr.testing.assert_identical(run(executor=Unlucky()), expected)
     assert mark.exists()
