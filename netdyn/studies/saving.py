@@ -14,6 +14,10 @@ from netdyn.results import plain, provenance
 # Format 1: the Dataset as it is, with this number in the attribute below and the seed as decimal
 # text, since NetCDF has no integer wider than 64 bits. Attributes that NetCDF would refuse or
 # change, which only users add, are together as text in one more attribute.
+#
+# NetCDF files are HDF5 files, which have checksums for arrays of numbers but not for text. So a
+# seal follows the end of the HDF5 data. Other readers pass over it, and a program that edits the
+# file drops it. Files from before version 0.4 have none.
 _FORMAT = 1
 _MARK = "netdyn_format"
 _PACKED = "netdyn_attributes"
@@ -37,14 +41,16 @@ def save(result: "xr.Dataset | netdyn.Network", path: str | os.PathLike[str]) ->
 def load(path: str | os.PathLike[str]) -> Any:
     """Return what :func:`save` wrote to ``path``, read wholly into memory.
 
-    A :class:`Network` goes on exactly as the saved one would have.
+    A :class:`Network` goes on exactly as the saved one would have. A damaged file raises
+    ``ValueError``. In one from before version 0.4, or edited by another program, damage to text
+    such as the model's description can go unnoticed.
     """
     stored = _read(path)
     if stored.attrs.get("method") != _NETWORK:
         return stored
     try:
         return _as_network(stored)
-    except (KeyError, TypeError, AttributeError, OverflowError) as error:
+    except (LookupError, TypeError, ValueError, AttributeError, OverflowError) as error:
         raise ValueError(
             f"path={str(path)!r} holds a damaged network ({error!r}); copy or save it again."
         ) from error
@@ -57,7 +63,8 @@ def _is_network(value: Any) -> bool:
 def _as_dataset(network: Any) -> xr.Dataset:
     state = network.__getstate__()
     arrays = {name: (dim, state.pop(name)) for name, dim in _ARRAYS.items()}
-    model, graph = state.pop("model"), state["graph"]
+    model = state.pop("model")
+    graph = state["graph"]
     if graph is not None:
         state["graph"] = graph.graph, list(graph.nodes(data=True)), list(graph.edges(data=True))
     remedy = (
@@ -72,36 +79,54 @@ def _as_network(stored: xr.Dataset) -> Any:
     state["model"] = netdyn.Model.from_json(stored.attrs["model"])
     if state["graph"] is not None:
         attributes, nodes, edges = state["graph"]
-        graph = state["graph"] = graphs.networkx().Graph()
+        graph = graphs.networkx().Graph()
         graph.graph.update(attributes)
         graph.add_nodes_from(nodes)
         graph.add_edges_from(edges)
+        state["graph"] = graph
     network = netdyn.Network.__new__(netdyn.Network)
     network.__setstate__(state)
     return network
 
 
-def _packed(attrs: dict[Any, Any]) -> dict[str, Any]:
-    def native(key: Any, value: Any) -> bool:
-        if not isinstance(key, str) or not key.isidentifier() or key[0] == "_" or key.isupper():
-            return False
-        if isinstance(value, str):
-            return type(value) is str and value.isprintable()
-        if isinstance(value, np.ndarray):  # A single number would lose its axis.
-            return value.ndim == 1 and value.size > 1 and value.dtype.kind in "iuf"
-        return isinstance(value, float | np.number) or (type(value) is int and abs(value) < 2**63)
+def _holders_of_attributes(dataset: xr.Dataset) -> list[Any]:
+    return [dataset, *dataset.variables.values()]
 
-    kept = {key: value for key, value in attrs.items() if native(key, value)}
+
+def _survives_netcdf(key: Any, value: Any) -> bool:
+    """Return whether NetCDF would give this attribute back as it is."""
+    if not isinstance(key, str) or not key.isidentifier():
+        return False
+    if key.startswith("_") or key.isupper():  # NetCDF and HDF5 reserve names like these.
+        return False
+    if isinstance(value, str):
+        return type(value) is str and value.isprintable()
+    if isinstance(value, np.ndarray):  # A single number would lose its axis.
+        return value.ndim == 1 and value.size > 1 and value.dtype.kind in "iuf"
+    if type(value) is int:  # Not a bool, which would come back as an integer.
+        return abs(value) < 2**63
+    return isinstance(value, float | np.number)
+
+
+def _packed(attrs: dict[Any, Any]) -> dict[str, Any]:
+    """Return ``attrs``, with those that NetCDF would refuse or change together in one text."""
+    kept = {key: value for key, value in attrs.items() if _survives_netcdf(key, value)}
     others = {key: value for key, value in attrs.items() if key not in kept}
-    for key, value in others.items():
-        plain.dumps(f"attrs[{key!r}]", (key, value), "give it as str(...), or delete it.")
-    return kept | ({_PACKED: plain.dumps("attrs", others, "")} if others else {})
+    if not others:
+        return kept
+    remedy = "give it as str(...), or delete it."
+    for key, value in others.items():  # First one by one, so that an error names the attribute.
+        plain.dumps(f"attrs[{key!r}]", (key, value), remedy)
+    return kept | {_PACKED: plain.dumps("attrs", others, remedy)}
 
 
 def _unpacked(attrs: dict[Any, Any]) -> dict[Any, Any]:
+    """Return the attributes that :func:`_packed` was given."""
     found = {k: v.item() if isinstance(v, np.generic) else v for k, v in attrs.items()}
-    packed = found.pop(_PACKED, None)
-    return found | (plain.loads(packed) if packed else {})
+    if _PACKED in found:
+        packed = found.pop(_PACKED)
+        found |= plain.loads(packed)
+    return found
 
 
 def _write(result: Any, path: str | os.PathLike[str]) -> None:
@@ -115,24 +140,24 @@ def _write(result: Any, path: str | os.PathLike[str]) -> None:
     stored = result.drop_encoding().copy().assign_attrs({_MARK: _FORMAT})
     if "seed" in stored.attrs:
         stored.attrs["seed"] = str(stored.attrs["seed"])
-    holder: Any
-    for holder in stored, *stored.variables.values():
+    for holder in _holders_of_attributes(stored):
         holder.attrs = _packed(holder.attrs)
-    numeric = [
-        name for name, v in stored.variables.items() if v.ndim and v.size and v.dtype.kind in "iuf"
-    ]
+    with_checksums = {
+        name: {"fletcher32": True}
+        for name, variable in stored.variables.items()
+        if variable.ndim and variable.size and variable.dtype.kind in "iuf"
+    }
     # The file is made in memory: HDF5 does not recover from a disk that fills under it.
     try:
-        content = stored.to_netcdf(
-            engine="h5netcdf", encoding={name: {"fletcher32": True} for name in numeric}
-        )
+        content = stored.to_netcdf(engine="h5netcdf", encoding=with_checksums)
     except (TypeError, ValueError, NotImplementedError) as error:
         raise ValueError(
             f"result has a variable or coordinate that NetCDF cannot hold ({error}); make it "
             "numbers or text, or drop it with result.drop_vars."
         ) from error
-    with files.replacing(target) as scratch:
-        scratch.write_bytes(content)
+    with files.replacing(target) as scratch, scratch.open("wb") as file:
+        file.write(content)
+        file.write(files.seal(content))
 
 
 def _read(path: str | os.PathLike[str]) -> xr.Dataset:
@@ -140,18 +165,22 @@ def _read(path: str | os.PathLike[str]) -> xr.Dataset:
     source = files.as_path("path", path)
     with source.open("rb") as file:
         try:
+            _check_seal(file.read())
+            file.seek(0)
             result = xr.load_dataset(file, engine="h5netcdf")
-        except (OSError, ValueError, KeyError, RuntimeError) as error:
+            for holder in _holders_of_attributes(result):
+                holder.attrs = _unpacked(holder.attrs)
+            version = result.attrs.pop(_MARK, None)
+            if version == _FORMAT and "seed" in result.attrs:
+                result.attrs["seed"] = int(result.attrs["seed"])
+        except MemoryError:
+            raise
+        except Exception as error:  # Depending on the damage, the readers raise almost anything.
             raise ValueError(
                 f"path={str(source)!r} is cut short, damaged or not from netdyn.save ({error}); "
                 "copy or save it again, or open another program's file with xarray."
             ) from error
-    holder: Any
-    for holder in result, *result.variables.values():
-        holder.attrs = _unpacked(holder.attrs)
-    attrs = result.attrs
-    version = attrs.pop(_MARK, None)
-    if not isinstance(version, int):
+    if not isinstance(version, int) or version < 1:
         raise ValueError(
             f"path={str(source)!r} was not written by netdyn.save; open it with "
             "xarray.open_dataset."
@@ -161,6 +190,21 @@ def _read(path: str | os.PathLike[str]) -> xr.Dataset:
             f"path={str(source)!r} has format {version}, and this netdyn reads up to {_FORMAT}; "
             "upgrade netdyn."
         )
-    if "seed" in attrs:
-        attrs["seed"] = int(attrs["seed"])
     return result.drop_encoding()
+
+
+def _check_seal(content: bytes) -> None:
+    """Refuse a file whose seal does not match. HDF5 may hang or crash on damage, so it comes later.
+
+    A file is taken as sealed by its length, so that it does not matter what is left of the seal.
+    """
+    is_sealed = len(content) == _end_of_hdf5_data(content) + files.SEAL_BYTES
+    if is_sealed and not files.has_intact_seal(content):
+        raise ValueError("its checksum does not match")
+
+
+def _end_of_hdf5_data(content: bytes) -> int:
+    """Return the length that an HDF5 file states in its first record, the superblock."""
+    version = int.from_bytes(content[8:9], "little")
+    place = {0: 40, 1: 44}.get(version, 28)
+    return int.from_bytes(content[place : place + 8], "little")
