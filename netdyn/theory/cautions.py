@@ -18,6 +18,9 @@ _FACTOR, _FLOOR = 4 / 3, 0.1
 # With a queue that lifts the degree by more than this, the walk's k_bb is over 10 % too high.
 _LONGEST_QUEUE = 5 / 3
 _SETTLED = 0.05  # Links per step.
+# A group that creates with a higher probability than this is still growing.
+_STILL_CREATING = 0.55
+# The estimate of the scatter looks at no more times and degrees than these.
 _MOST_TIMES, _MOST_DEGREES = 50, 40
 
 
@@ -57,14 +60,19 @@ def _exceeds(model: Model, g: int, k_to: _Array, c: _Array, bound: _Array) -> ND
     cut = cutting * held / np.maximum(held.sum(-1, keepdims=True), 1e-300)
     others = np.array(model.sizes) / model.sizes[g]
     cutters = (1 - c) * (k_to.sum(-1) > 1e-6)
-    gained, lost = (c * made[..., g]) @ others, (cutters * cut[..., g]) @ others
+    # The links that a node of group g gains and loses in a step by its partners' moves.
+    gained = (c * made[..., g]) @ others
+    lost = (cutters * cut[..., g]) @ others
 
     k, most = np.arange(min(model.n, _MOST_DEGREES))[:, None], model.n - 1
     own = model.groups[g].creation_probability(k)
     up = own[:-1] * made[:, g].sum(-1) + gained * (most - k[:-1]) / np.maximum(most - bound, 1)
     down = (1 - own[1:]) * cut[:, g].sum(-1) + lost * k[1:] / bound
     odds = np.log(np.maximum(up, 1e-300) / np.maximum(down, 1e-12))
-    return k[:, 0] @ softmax(np.cumsum([np.zeros(len(c)), *odds], axis=0), axis=0) > bound
+    # In the steady state P(k + 1) / P(k) = up / down.
+    log_p = np.cumsum([np.zeros(len(c)), *odds], axis=0)
+    mean_degree = k[:, 0] @ softmax(log_p, axis=0)
+    return mean_degree > bound
 
 
 def if_unreliable(
@@ -85,8 +93,9 @@ def if_unreliable(
     for g, group in enumerate(model.groups):
         k = k_to[:, g].sum(axis=-1)
         # A degree may be small only because it is still growing.
-        held = np.flatnonzero((k < _SMALL) & (c[:, g] < 0.55))
-        held = held[:: -(1 + held.size // _MOST_TIMES)]
+        held = np.flatnonzero((k < _SMALL) & (c[:, g] < _STILL_CREATING))
+        stride = 1 + held.size // _MOST_TIMES
+        held = held[::-stride]  # The latest time comes first, and is the one that a warning quotes.
         if growth is not None:
             held = held[[growth(k_to[time])[g] < _SETTLED for time in held]]
         if not held.size:
@@ -103,10 +112,11 @@ def if_unreliable(
 
 def if_walk_is_rough(user: str, model: Model, k_to: _Array, c: list[float]) -> None:
     """Warn if degrees scatter too widely for others to cut every node's links at one rate."""
-    for group, k, chance in zip(model.groups, k_to.sum(axis=1), c, strict=True):
-        if chance == 1:
+    for group, k, creating in zip(model.groups, k_to.sum(axis=1), c, strict=True):
+        if creating == 1:
             continue
-        narrow = group.kappa * (1 / chance - 1) ** (1 / group.sigma)
+        # The mean degree if there were no scatter.
+        narrow = group.kappa * (1 / creating - 1) ** (1 / group.sigma)
         if group.kappa * min(1, group.sigma / 2) < _SMALL or k > _LONGEST_QUEUE * narrow:
             checks.warn(
                 f"{user} with spread=True needs a kappa well above the scatter of the degrees, and "

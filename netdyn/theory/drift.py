@@ -10,7 +10,7 @@ from scipy.special import wrightomega
 from netdyn._support import checks, machine
 from netdyn.model import Model, require
 from netdyn.results import series
-from netdyn.theory import cautions, walk
+from netdyn.theory import blas, cautions, walk
 
 _Array = NDArray[np.float64]
 # The law counts as valid while each effect that it neglects is estimated to be below this.
@@ -29,6 +29,7 @@ def _extroverts(model: Model, times: NDArray[Any]) -> tuple[_Array, _Array, _Arr
     return w, inflow, 2 * w * inflow**3 / (a * model.n)
 
 
+@blas.within_quota
 def drift(
     model: Model, t_max: float | None = None, *, times: ArrayLike | None = None
 ) -> xr.Dataset:
@@ -62,9 +63,12 @@ def drift(
         They are NaN once the regime is over: when the extroverts reach ``kappa_a``, or when Phi
         reaches 1 and the introverts cannot cut fast enough, which needs ``delta`` > 0.
 
+        ``valid`` is boolean, and booleans cannot be subtracted. The difference of two results is
+        ``one - other.drop_vars("valid")``.
+
     Warns
     -----
-    UserWarning
+    NetdynWarning
         If an extrapolated degree is more than the groups can hold.
 
     Notes
@@ -88,19 +92,24 @@ def drift(
 
     w, inflow, growth = _extroverts(model, axis)
     h = np.where(inflow < 1, (1 - inflow) / 2, np.nan)
-    reach = min(model.n, 20 * introverts.kappa + 200)
+    reach = min(model.n, 20 * introverts.kappa + 200)  # The degrees that are summed one by one.
     k_b = walk.mean_degree(introverts, inflow + b * h, b * h, reach)
-    internal = b * h / (1 - h)
+    internal = b * h / (1 - h)  # The share of an introvert's links that go to introverts.
     k_aa, across = extroverts.size * (1 - w), (1 - internal) * k_b
     k_a = k_aa + across * b / a
 
     # The time that the introverts need to renew their links, and to work off their excess.
     memory = k_b * (2 + b + internal) / (4 * (1 - h)) + abs(k_b - introverts.kappa) / (2 * h)
     neglected = [
+        # What is left of the early regime.
         3 * np.exp(-np.maximum(axis - introverts.kappa / 2, 0) / memory),
+        # The introverts' lag behind the changing inflow.
         memory * growth / (2 * h),
+        # The places that their links take up.
         2 * k_b / min(model.sizes),
+        # The discreteness of a small degree.
         1 / k_b**2,
+        # Cuts by the extroverts who are two standard deviations ahead.
         2 * (1 - extroverts.creation_probability(k_a + 2 * np.sqrt(k_a))),
     ]
 

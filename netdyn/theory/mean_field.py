@@ -1,6 +1,5 @@
 """Solving the mean field, whose equations are in ``mean_field_equations``."""
 
-import warnings
 from collections.abc import Mapping
 from typing import Any
 
@@ -13,7 +12,7 @@ from netdyn._support import checks, machine
 from netdyn.inputs.initial import degrees_at_first
 from netdyn.model import Model, require
 from netdyn.results import series
-from netdyn.theory import cautions
+from netdyn.theory import blas, cautions
 from netdyn.theory.mean_field_equations import Equations
 
 _Array = NDArray[np.float64]
@@ -27,26 +26,31 @@ def _integrate(equations: Equations, start: _Array, times: NDArray[Any]) -> _Arr
     # The solver sizes its first step, and counts its steps, by the next time asked for. Stops
     # at each power of ten keep both sensible however far away that time is.
     stops = np.union1d([0, *10.0 ** np.arange(-3, np.log10(max(times[-1], 1e-3)))], times)
-    with warnings.catch_warnings():
-        warnings.simplefilter("error", ODEintWarning)
-        try:
-            states = odeint(
-                equations.rates,
-                start,
-                stops,
-                Dfun=equations.jacobian,
-                rtol=tolerance,
-                atol=1e-3 * equations.fewest_links,
-                mxstep=_MOST_STEPS,
-            )
-        except ODEintWarning as failure:
-            raise RuntimeError(
-                f"The mean field could not be followed to t={times[-1]:g}; ask for earlier "
-                "times, or lower sigma."
-            ) from failure
+    # The solver warns when it gives up. A filter that made this an error would be shared by all
+    # threads, so we look at how far it came instead.
+    try:
+        states, report = odeint(
+            equations.rates,
+            start,
+            stops,
+            Dfun=equations.jacobian,
+            rtol=tolerance,
+            atol=1e-3 * equations.fewest_links,
+            mxstep=_MOST_STEPS,
+            full_output=True,
+        )
+        reached_every_stop = (report["tcur"] >= stops[1:]).all()
+    except ODEintWarning:  # The user's own filter has made it an error.
+        reached_every_stop = False
+    if not reached_every_stop:
+        raise RuntimeError(
+            f"The mean field could not be followed to t={times[-1]:g}; ask for earlier "
+            "times, or lower sigma."
+        )
     return np.maximum(states[np.searchsorted(stops, times)], 0)
 
 
+@blas.within_quota
 def mean_field(
     model: Model,
     t_max: float | None = None,
@@ -67,7 +71,7 @@ def mean_field(
     times : array_like, optional
         Increasing times to return instead. They may be fractional, and very large.
     form : {"infinite", "finite", "normalized"}
-        The chance that a new link of group a stays in that group, and likewise for the others:
+        The probability that a new link of group a stays in that group, and likewise for the others:
 
         - ``"infinite"``: N_a / N, the paper's equations for large N. No degree has a limit.
         - ``"finite"``: (N_a - 1 - k_aa) / N, its equations for finite N.
@@ -96,7 +100,7 @@ def mean_field(
 
     Warns
     -----
-    UserWarning
+    NetdynWarning
         If a degree is more than the groups can hold, which only the ``"infinite"`` form allows.
         Also if a group settles below 5 links, and the scatter of its degrees is estimated to add
         over a third. The scatter matters at larger degrees too, in a small minority
@@ -108,7 +112,7 @@ def mean_field(
     ``kappa`` then stays within about 1e-7 ``kappa`` of it, and c takes the value that holds it
     there.
 
-    A custom rule is read at whole degrees, the only ones that a node can have, and joined by
+    A custom rule is read at integer degrees, the only ones that a node can have, and joined by
     straight lines in between. A step thus becomes a ramp one link wide.
     """
     require(model, "mean_field", uniform=True)
@@ -122,7 +126,8 @@ def mean_field(
     )
     equations = Equations(model, form)
     options: dict[str, Any] = {"form": form}
-    if (k_to := degrees_at_first(model, initial, start)) is None:
+    k_to = degrees_at_first(model, initial, start)
+    if k_to is None:
         k_to = np.zeros((count, count))
     else:
         options["initial"] = k_to

@@ -14,7 +14,7 @@ its links to group h by::
 
     own[g, h] = c[g] * target[g, h] - (1 - c[g]) * k_to[g, h] / k[g]
 
-``creation`` gives c, and ``_targets`` the chance that a new link goes to h, which is where the
+``creation`` gives c, and ``_targets`` the probability that a new link goes to h, which is where the
 forms for finite N differ. Homophily multiplies the two terms by ``linking`` and ``cutting``.
 ``gain`` turns one node's change into that of k_aa, k_ab or k_bb. ``jacobian`` only serves the
 solver.
@@ -52,7 +52,7 @@ class Equations:
         self.shares = sizes / model.n
         self.places = places(model)
         self.n = model.n
-        # The control rule draws among all N nodes, so its exact chances are the "finite" ones.
+        # The control rule draws among all N nodes, so the "finite" form is exact for it.
         self.form = "finite" if form == "normalized" and model.creation == "any" else form
         self.linking, self.cutting = rules.acceptance(model.homophily, sizes.size)
 
@@ -76,7 +76,7 @@ class Equations:
         return (k_to / self.weight)[self.pairs]
 
     def creation(self, k: _Array) -> _Array:
-        """Return each group's chance of creating, at the degrees ``k[..., g]``."""
+        """Return each group's probability of creating, at the degrees ``k[..., g]``."""
         c = rules.fermi(np.maximum(k, 0), self.kappa, self.sigma)
         for g, row in self.tables.items():
             c[..., g] = np.interp(k[..., g], np.arange(row.size), row)
@@ -90,7 +90,7 @@ class Equations:
         return slope
 
     def _targets(self, k_to: _Array, k: _Array) -> tuple[_Array, Any]:
-        """Return the chances that g's new link goes to h, and the number of nodes drawn from."""
+        """Return the probability that g's new link goes to h, and how many nodes it draws from."""
         if self.form == "infinite":
             return self.shares, np.inf
         pool: Any = self.n

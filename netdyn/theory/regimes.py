@@ -66,7 +66,7 @@ class Plateau:
     k_ab, k_bb, k_b : float
         Mean degrees, in links.
     h : float
-        An introvert's chance of creating.
+        An introvert's probability of creating.
     theta : float
         The ratio k_ab / k_bb.
     """
@@ -87,7 +87,7 @@ class FixedPoint:
     k_aa, k_ab, k_bb, k_a, k_b : float
         Mean degrees, in links.
     f, h : float
-        The chances of creating in groups a and b.
+        The probabilities of creating in groups a and b.
     theta : float
         The ratio k_ab / k_bb.
     """
@@ -111,10 +111,11 @@ def early_slopes(model: Model) -> EarlySlopes:
         Two groups whose isolated nodes always create. Only ``delta`` affects the result.
     """
     for group in require(model, "early_slopes", pair=True, uniform=True, neutral=True).groups:
-        if (chance := float(group.creation_probability(0))) < 1:
+        c_0 = float(group.creation_probability(0))
+        if c_0 < 1:
             raise ValueError(
                 f"early_slopes needs c(0) = 1, and model gives group {group.name!r} "
-                f"c(0) = {chance:g} with kappa={group.kappa:g}; use netdyn.mean_field."
+                f"c(0) = {c_0:g} with kappa={group.kappa:g}; use netdyn.mean_field."
             )
     delta = model.delta
     slopes = 1 + delta, 1 - delta**2, 1 - delta
@@ -123,12 +124,12 @@ def early_slopes(model: Model) -> EarlySlopes:
 
 
 def _log_degree(group: Group, c: float) -> float:
-    """Return the logarithm of the degree at which ``group`` creates with chance ``c``."""
+    """Return the logarithm of the degree at which ``group`` creates with probability ``c``."""
     return math.log(group.kappa) + math.log(1 / c - 1) / group.sigma
 
 
 def _degree(group: Group, c: float, u: float | None = None) -> float:
-    """Return the mean degree at which ``group`` creates with the mean chance ``c``.
+    """Return the mean degree at which ``group`` creates with the mean probability ``c``.
 
     Given ``u``, the rate at which others add links to a node, it is that of the node's walk. Others
     then cut at the rate that balances: c + u = 1 - c + d.
@@ -136,6 +137,7 @@ def _degree(group: Group, c: float, u: float | None = None) -> float:
     k = group.kappa * (1 / c - 1) ** (1 / group.sigma)
     if u is None:
         return k
+    # The walk is summed up to where c has vanished, which is further out for a soft rule.
     reach = max(k, group.kappa) * (1 + min(19, 40 / group.sigma)) + 200
     return walk.mean_degree(group, u, 2 * c + u - 1, reach).item()
 
@@ -151,7 +153,10 @@ def _caution(user: str, model: Model, degrees: list[float], c: list[float], spre
 def _plateau(
     model: Model, user: str, *, rigid: bool, spread: bool = False
 ) -> tuple[Plateau, float]:
-    """Return the plateau and the time of its end, or refuse a model that has none."""
+    """Return the plateau and the time of its end, or refuse a model that has none.
+
+    With ``rigid`` the introverts follow the step rule, whatever their ``sigma``.
+    """
     a, b = require(model, user, pair=True, uniform=True, fermi=True, neutral=True).groups
     delta = model.delta
     h = (1 - delta) / 4

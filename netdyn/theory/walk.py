@@ -1,7 +1,7 @@
 """One node's degree as a random walk, whose steady state gives a group's mean degree.
 
-The node's own moves take it up with chance c(k) and down with 1 - c(k). Others add links to it at
-the rate u and cut them at the rate d, so that::
+The node's own moves take it up with probability c(k) and down with 1 - c(k). Others add links to it
+at the rate u and cut them at the rate d, so that::
 
     P(k + 1) / P(k) = (c(k) + u) / (1 - c(k + 1) + d)
 """
@@ -36,6 +36,7 @@ def mean_degree(group: Group, u: ArrayLike, d: ArrayLike, degrees: float) -> NDA
             up, down = c[:-1] + u, np.maximum(1 - c[1:] + d, 1e-300)
             log_p = np.cumsum(np.hstack([0 * u, np.log(up / down)]), axis=1)
             p = np.exp(log_p - log_p.max(axis=1, keepdims=True))
+            # Beyond the last degree, each is q times as likely as the one before.
             q = ((c[-1] + u) / (1 - c[-1] + d))[:, 0]
             tail = np.where(q < 1, p[:, -1] * q / (1 - q), np.nan)
             return (p @ k + tail * (k[-1] + 1 / (1 - q))) / (p.sum(axis=1) + tail)

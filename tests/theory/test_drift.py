@@ -99,3 +99,11 @@ def test_simulation_drifts_only_under_the_papers_rule(creation):
 def test_refusals(model, message):
     with pytest.raises(ValueError, match=message):
         netdyn.drift(model, 10)
+
+
+@pytest.mark.parametrize("theory", [netdyn.drift, netdyn.fluctuations])
+def test_valid_is_a_mask_and_results_subtract_without_it(theory):
+    one, other = (theory(two_populations(n, 0, 30, 5), times=[1, 2]) for n in (400, 800))
+    assert one.valid.dtype == bool
+    difference = one - other.drop_vars("valid")
+    assert difference.k_ab.equals(one.k_ab - other.k_ab)

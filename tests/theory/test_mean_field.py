@@ -1,11 +1,14 @@
 """The mean-field solver: reference values, exact solutions, awkward limits and bad input."""
 
 import json
+import warnings
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
 import xarray as xr
 from numpy.testing import assert_allclose
+from scipy.integrate import ODEintWarning
 
 import netdyn
 from netdyn import Group, Model, mean_field, two_populations
@@ -187,7 +190,29 @@ def test_bad_input(arguments, error, message):
         mean_field(**{"model": two_populations(), "t_max": 5} | arguments)
 
 
-def test_a_solve_that_rounding_would_decide_is_refused(monkeypatch):
+@pytest.mark.parametrize("action", ["error", "ignore"])
+def test_a_solve_that_rounding_would_decide_is_refused(monkeypatch, action):
     monkeypatch.setattr("netdyn.theory.mean_field._MOST_STEPS", 500)
+    warnings.simplefilter(action, ODEintWarning)
     with pytest.raises(RuntimeError, match="earlier times"):
         mean_field(two_populations(rule=lambda k, kappa: 0.5), times=[1e300], form="normalized")
+
+
+def test_solving_leaves_the_warning_filters_alone():
+    """All threads share them, so even a change that is undone can outlast its call."""
+    model, seen = two_populations(), []
+    mean_field(model, 1)  # Libraries add filters when they are imported.
+    before, rates = list(warnings.filters), Equations.rates
+
+    def watched(*arguments):
+        seen.append(warnings.filters == before)
+        return rates(*arguments)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Equations, "rates", watched)
+        expected = mean_field(model, 100)
+    assert seen and all(seen)
+    with ThreadPoolExecutor(4) as pool:
+        results = list(pool.map(mean_field, [model] * 16, [100] * 16))
+    assert all(result.identical(expected) for result in results)
+    assert warnings.filters == before

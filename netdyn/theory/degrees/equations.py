@@ -24,7 +24,9 @@ _BYTES_PER_CELL = 400
 
 def treatable(model: Model, user: str) -> Model:
     """Return ``model`` if these equations describe it, and refuse it in the name of ``user``."""
-    if (count := len(require(model, user, uniform=True).groups)) > 2:
+    require(model, user, uniform=True)
+    count = len(model.groups)
+    if count > 2:
         raise ValueError(
             f"{user} treats one or two groups, and model has {count}: "
             f"{checks.brief(model.names)}; use netdyn.simulate, or netdyn.mean_field for the means."
@@ -39,7 +41,9 @@ def carried(
     parts, rest = [], values.shape[1:]
     for before, after in zip(old, new, strict=True):
         shape, padding, kept = tuple(map(len, before)), [], []
-        part, values = values[: math.prod(shape)].reshape(shape + rest), values[math.prod(shape) :]
+        size = math.prod(shape)
+        part = values[:size].reshape(shape + rest)
+        values = values[size:]
         for was, now in zip(before, after, strict=True):
             padding.append((max(was.start - now.start, 0), max(now.stop - was.stop, 0)))
             skipped = max(now.start - was.start, 0)
@@ -103,7 +107,10 @@ class _Window:
         spans, on_edge = [], 0.0
         for h, (span, most) in enumerate(zip(self.spans, self.places, strict=True)):
             marginal = np.bincount(self.links[h] - span.start, p)
-            on_edge = max(on_edge, marginal[0] * (span[0] > 0), marginal[-1] * (span[-1] < most))
+            if span[0] > 0:
+                on_edge = max(on_edge, marginal[0])
+            if span[-1] < most:
+                on_edge = max(on_edge, marginal[-1])
             low, high = span.start + np.flatnonzero(marginal > _EMPTY)[[0, -1]]
             # An edge stays put while its margin is reasonable, since moving it costs new tables.
             margin = 3 + (high - low) // 16

@@ -30,7 +30,13 @@ class Step:
     equations: Equations
     # The state and its slope at the start, and the same at the end.
     knots: Sequence[Array]
+    # The most probability that lay on an edge of a window.
     on_edge: float
+
+    @property
+    def at_rest(self) -> bool:
+        """Whether this is the stationary state, which lasts for ever."""
+        return self.end == math.inf
 
     def read(self, observable: Callable[[Array], Array], times: NDArray[Any]) -> Array:
         """Return a linear function of the state at ``times``, by cubic Hermite interpolation."""
@@ -58,6 +64,7 @@ def advance(
     """
     slopes = np.empty((10, *state.shape))
     stage = state
+    # The time of each stage, in sixths of dt. After five stages the formula goes back to dt / 3.
     for i, sixths in enumerate([0, 1, 2, 3, 4, 2, 3, 4, 5, 6]):
         slopes[i] = change[sixths](stage) if i else slope
         stage = stage + dt / 6 * slopes[i]
@@ -79,6 +86,7 @@ def steps(model: Model, start: starts.Start | None = None) -> Iterator[Step]:
         if np.abs(slope).sum() < _AT_REST:
             yield Step(time, math.inf, equations, (state, 0 * slope) * 2, 0.0)
             return
+        # Six lifetimes are the most that keeps the probabilities positive.
         dt = min(dt, 6 / equations.fastest_rate(state))
         after, slopes = advance([equations.change] * 7, state, slope, dt)
         error = dt * np.abs(_ERROR_WEIGHTS @ slopes).sum()
@@ -88,5 +96,7 @@ def steps(model: Model, start: starts.Start | None = None) -> Iterator[Step]:
                 continue
             knots = state, slope, after, equations.change(after)
             yield Step(time, time + dt, equations, knots, on_edge)
-            time, (state, slope) = time + dt, knots[2:]
+            time += dt
+            state, slope = knots[2:]
+        # The error grows as dt**4. Aim a little below the tolerance, and change dt only gradually.
         dt *= np.clip(0.9 * (_TOLERANCE / max(error, 1e-300)) ** 0.25, 0.2, 2)

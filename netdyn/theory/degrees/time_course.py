@@ -11,7 +11,8 @@ from netdyn._support import checks, machine
 from netdyn.inputs import starts
 from netdyn.model import Model
 from netdyn.results import series
-from netdyn.theory.degrees.covariances import Kept, covariances
+from netdyn.theory import blas
+from netdyn.theory.degrees.covariances import StoredStep, covariances
 from netdyn.theory.degrees.equations import treatable
 from netdyn.theory.degrees.linear_noise import link_variables
 from netdyn.theory.degrees.steps import Step, steps
@@ -27,14 +28,16 @@ def _follow(
     **options: Any,
 ) -> xr.Dataset:
     """Return the means and ``valid`` at the times ``axis``, and show each step to ``keep``."""
-    if (start := starts.read(start, model)) is not None:
+    start = starts.read(start, model)
+    if start is not None:
         options["start"] = start.edges
     count, validity = len(model.groups), Validity(model)
     means = np.empty((axis.size, count, count + 1))
     end = max(axis[-1], options.get("degree_times", axis)[-1])
     for step in steps(model, start):
         validity.follow(step, axis[-1])
-        if (now := step.covers(axis)).stop > now.start:
+        now = step.covers(axis)
+        if axis[now].size:
             means[now] = step.read(step.equations.means, axis[now])
         keep(step)
         if step.end > end:
@@ -44,6 +47,7 @@ def _follow(
     return result.assign(valid=validity.verdict(axis))
 
 
+@blas.within_quota
 def degree_resolved(
     model: Model,
     t_max: float | None = None,
@@ -52,7 +56,7 @@ def degree_resolved(
     degree_times: ArrayLike | None = None,
     start: Any = None,
 ) -> xr.Dataset:
-    """Solve for the chance P_g(m, x) that a node of group g has m links within it and x across.
+    """Solve for the probability P_g(m, x) that a node of group g has m links in it and x across.
 
     A node's own moves follow the model's rule exactly. Its partners act on each of its links and
     free places at their group's average rate, so the theory neglects only the correlations
@@ -84,7 +88,7 @@ def degree_resolved(
 
     Warns
     -----
-    UserWarning
+    NetdynWarning
         If ``valid`` is 0 at any time.
 
     Raises
@@ -113,7 +117,8 @@ def degree_resolved(
 
     def keep(step: Step) -> None:
         on_edges.append(step.on_edge)
-        if (now := step.covers(degree_axis)).stop > now.start:
+        now = step.covers(degree_axis)
+        if degree_axis[now].size:
             length = step.equations.degree_count
             if not pieces or length > pieces[-1].shape[-1]:
                 machine.require_memory(
@@ -134,6 +139,7 @@ def degree_resolved(
     return series.labelled(model, result).assign_attrs(boundary_mass=float(max(on_edges)))
 
 
+@blas.within_quota
 def fluctuations(
     model: Model, t_max: float | None = None, *, times: ArrayLike | None = None, start: Any = None
 ) -> xr.Dataset:
@@ -156,11 +162,12 @@ def fluctuations(
     xarray.Dataset
         The means of :func:`degree_resolved` along ``time``. Each variable that counts links, such
         as ``k_ab`` or ``rho``, has its standard deviation in ``<name>_std``. ``valid`` is False
-        where the theory is unreliable, as in :func:`degree_resolved`.
+        where the theory is unreliable, as in :func:`degree_resolved`. Booleans cannot be
+        subtracted, so the difference of two results is ``one - other.drop_vars("valid")``.
 
     Warns
     -----
-    UserWarning
+    NetdynWarning
         Wherever :func:`degree_resolved` would.
 
     Raises
@@ -172,7 +179,7 @@ def fluctuations(
     axis, history = checks.time_axis(t_max, times), []
 
     def keep(step: Step) -> None:
-        history.append(Kept.of(step))
+        history.append(StoredStep.of(step))
         if len(history) % 100 == 0:
             machine.require_memory(
                 200 * history[-1].knots.nbytes,  # For the next 100 steps, and as much to work in.

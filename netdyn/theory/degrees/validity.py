@@ -21,6 +21,8 @@ _MOST_CORRELATION = 0.1
 _FEWEST_NODES, _FIRST_STEPS = 20, 3
 # A variance of the links among nodes, far below which their correlation does no harm.
 _SLIGHT = 0.01
+# The times of the estimates. Beyond the last, rounding errors would pass for noise.
+_FIRST_TIME, _GROWTH, _LAST_TIME = 0.3, 1.2, 1e7
 
 
 class Validity:
@@ -39,9 +41,11 @@ class Validity:
     def follow(self, step: Step, until: float = math.inf) -> None:
         """Take in the next step. ``until`` is the last time that will be asked about."""
         now = None
-        # Beyond ten million steps, rounding errors would pass for noise.
-        while (time := 1.2 * self.times[-1] + 0.3) < step.end and time <= min(until, 1e7):
-            if now is None or step.end < math.inf:
+        while True:
+            time = _GROWTH * self.times[-1] + _FIRST_TIME
+            if time >= step.end or time > min(until, _LAST_TIME):
+                return
+            if now is None or not step.at_rest:
                 p = step.read(np.asarray, np.array([time]))[0]
                 now = Linearized(Events(step.equations), p)
             self.advance(time, now)
@@ -68,20 +72,27 @@ class Validity:
 
     def verdict(self, times: NDArray[Any]) -> xr.Variable:
         """Return ``valid`` over ``times``, and warn if it is False at any."""
-        found: Array = np.take(self.correlations, np.searchsorted(self.times, times, "right") - 1)
-        few = (times > 0) & (self.model.n < _FEWEST_NODES * (1 + (times < _FIRST_STEPS)))
-        valid = ~few & (found <= _MOST_CORRELATION)
+        latest_estimate = np.searchsorted(self.times, times, "right") - 1
+        correlation: Array = np.take(self.correlations, latest_estimate)
+        fewest = np.where(times < _FIRST_STEPS, 2 * _FEWEST_NODES, _FEWEST_NODES)
+        too_few = (times > 0) & (self.model.n < fewest)
+        valid = ~too_few & (correlation <= _MOST_CORRELATION)
         if not valid.all():
-            first = times[np.argmin(valid)]
-            when = f"at some times (see valid), first at t={first:g}"
-            reason = (
-                f"n={self.model.n} nodes are too few to treat their updates as continuous"
-                if few[np.argmin(valid)]
-                else "the nodes' degrees rise and fall together, as near saturation"
-            )
-            checks.warn(
-                "The degree-resolved theory is unreliable "
-                f"{when if first < math.inf else 'in the stationary state'}: {reason}. Use "
-                f"netdyn.simulate{' or netdyn.master_equation' if self.model.n < 7 else ''}."
-            )
+            first = np.argmin(valid)
+            self._warn(times[first], too_few[first])
         return xr.Variable("time", valid)
+
+    def _warn(self, time: float, too_few: bool) -> None:
+        if time == math.inf:
+            when = "in the stationary state"
+        else:
+            when = f"at some times (see valid), first at t={time:g}"
+        if too_few:
+            reason = f"n={self.model.n} nodes are too few to treat their updates as continuous"
+        else:
+            reason = "the nodes' degrees rise and fall together, as near saturation"
+        exact = " or netdyn.master_equation" if self.model.n < 7 else ""
+        checks.warn(
+            f"The degree-resolved theory is unreliable {when}: {reason}. "
+            f"Use netdyn.simulate{exact}."
+        )

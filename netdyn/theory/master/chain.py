@@ -35,11 +35,11 @@ class Chain:
     """A Markov chain whose state 0 is the empty network."""
 
     model: Model
-    # The chance [to, from] of each move in one update. What is missing from 1 is staying put.
+    # The probability [to, from] of each move in one update. What is missing from 1 is staying put.
     moves: sparse.sparray
     # The links [pair of groups, state], in the order of :func:`capacities`.
     counts: NDArray[Any]
-    # The mean chance of creating [group, state].
+    # The mean probability of creating [group, state].
     c: Array
 
     def _follow(self, updates: Array) -> Iterator[Array]:

@@ -10,6 +10,7 @@ from scipy import sparse
 from netdyn import rules
 from netdyn._support import checks, machine
 from netdyn.model import Model, group_of_nodes, require
+from netdyn.theory import blas
 from netdyn.theory.master.chain import Array, Chain
 
 _MOST_NODES = 7
@@ -17,7 +18,7 @@ _BYTES_PER_MOVE = 48
 
 
 def _creation_table(model: Model) -> Array:
-    """Return the chance of creating [node, degree]."""
+    """Return the probability of creating [node, degree]."""
     degrees = np.arange(model.n)
     rows = []
     for group, table in zip(model.groups, model.tables, strict=True):
@@ -45,22 +46,23 @@ def _chain(model: Model) -> Chain:
         counts[group[i], group[j]] += linked
 
     c = np.take_along_axis(_creation_table(model), degree, axis=1)
-    # The chances that a chosen node acts on one given non-neighbour, or on one given link.
+    # The probabilities that a chosen node acts on one given non-neighbour, or on one given link.
     create = c / (n if model.creation == "any" else np.maximum(n - 1 - degree, 1))
     cut = (1 - c) / np.maximum(degree, 1)
-    chances = np.empty((size, len(pairs)))
+    probabilities = np.empty((size, len(pairs)))
     accepted = rules.acceptance(model.homophily, groups)
     for bit, (i, j) in enumerate(pairs):
         linking, cutting = accepted[:, group[i], group[j]]
         removed, added = cutting * (cut[i] + cut[j]), linking * (create[i] + create[j])
-        chances[:, bit] = np.where(states >> bit & 1, removed, added) / n
+        probabilities[:, bit] = np.where(states >> bit & 1, removed, added) / n
     reached = states[:, None] ^ (1 << np.arange(len(pairs), dtype=np.int32))
     starts = len(pairs) * np.arange(size + 1, dtype=np.int32)
-    moves = sparse.csc_array((chances.ravel(), reached.ravel(), starts), shape=(size, size))
+    moves = sparse.csc_array((probabilities.ravel(), reached.ravel(), starts), shape=(size, size))
     mean_c = np.array([c[group == g].mean(axis=0) for g in range(groups)])
     return Chain(model, moves, counts[np.triu_indices(groups)], mean_c)
 
 
+@blas.within_quota
 def master_equation(
     model: Model, t_max: float | None = None, *, times: ArrayLike | None = None
 ) -> xr.Dataset:

@@ -10,7 +10,7 @@ from scipy import sparse
 from netdyn import rules
 from netdyn._support import checks, machine
 from netdyn.model import Model, k_to_of, require
-from netdyn.theory import cautions
+from netdyn.theory import blas, cautions
 from netdyn.theory.master.chain import Chain, capacities
 
 _MOST_STATES = 2_000_000
@@ -22,7 +22,7 @@ def _chain(model: Model, shape: list[int], normalized: bool) -> Chain:
     counts = np.indices(shape).reshape(3, -1)
     free = np.array(shape)[:, None] - 1 - counts
     up, down = np.zeros((2, *counts.shape))
-    chances = []
+    c_by_group = []
     # A link within a group has two ends there, and a cross link one.
     for g, ends in enumerate(np.array([[2, 1, 0], [0, 1, 2]])[:, :, None]):
         size = model.sizes[g]
@@ -35,16 +35,17 @@ def _chain(model: Model, shape: list[int], normalized: bool) -> Chain:
         pool = np.maximum(places.sum(axis=0), 1) if normalized else size * model.n
         up += size / model.n * c * places / pool
         down += size / model.n * (1 - c) * links / np.maximum(links.sum(axis=0), 1)
-        chances.append(c)
+        c_by_group.append(c)
     linking, cutting = rules.acceptance(model.homophily, 2)[:, *np.triu_indices(2)]
     moves = sparse.csr_array((counts.shape[1],) * 2)
     for kind in np.flatnonzero(np.array(shape) > 1):
         stride = math.prod(shape[kind + 1 :])
         bands = [linking[kind] * up[kind, :-stride], cutting[kind] * down[kind, stride:]]
         moves += sparse.diags_array(bands, offsets=[-stride, stride])
-    return Chain(model, moves, counts, np.array(chances))
+    return Chain(model, moves, counts, np.array(c_by_group))
 
 
+@blas.within_quota
 def reduced_master_equation(
     model: Model,
     t_max: float | None = None,
@@ -62,8 +63,8 @@ def reduced_master_equation(
     t_max, times
         As in :func:`master_equation`.
     form : {"finite", "normalized"}
-        The paper's rates, which divide a node's free places by N and so leave a chance of
-        staying put, or those that divide by its number of non-neighbours. Each leads to the
+        The paper's rates, which divide a node's free places by N and so leave a probability
+        of staying put, or those that divide by its number of non-neighbours. Each leads to the
         form of :func:`mean_field` with the same name, and treats custom rules,
         ``homophily`` and ``creation="any"`` as that does.
 
@@ -80,13 +81,14 @@ def reduced_master_equation(
 
     Warns
     -----
-    UserWarning
+    NetdynWarning
         If a group's degree is too small to be trusted, as in :func:`mean_field`.
     """
     require(model, "reduced_master_equation", pair=True, uniform=True)
     checks.choice("form", form, ("finite", "normalized"))
     shape = [most + 1 for most in capacities(model)]
-    if (states := math.prod(shape)) > _MOST_STATES:
+    states = math.prod(shape)
+    if states > _MOST_STATES:
         raise ValueError(
             f"model has n={model.n} nodes and {states:,} sets of link counts, and "
             f"reduced_master_equation treats at most {_MOST_STATES:,}; lower n (to 28 for equal "
