@@ -9,7 +9,9 @@ import numpy as np
 
 from netdyn._support import checks
 
+# What JSON has no type for is stored as {tag: content}. These tags stand for a list of parts.
 _CONTAINERS: dict[str, Any] = {"tuple": tuple, "set": set, "frozenset": frozenset}
+# These stand for a value's text. Each has its type, and the function that reads the text.
 _AS_TEXT: dict[str, tuple[type, Any]] = {
     "datetime": (datetime.datetime, datetime.datetime.fromisoformat),
     "date": (datetime.date, datetime.date.fromisoformat),
@@ -54,6 +56,11 @@ def loads(text: str) -> Any:
         ((tag, content),) = tagged.items()
         if tag == "array":
             return np.array(*content)
-        return (_AS_TEXT[tag][1] if tag in _AS_TEXT else _CONTAINERS.get(tag, dict))(content)
+        if tag in _AS_TEXT:
+            _, parse = _AS_TEXT[tag]
+            return parse(content)
+        if tag in _CONTAINERS:
+            return _CONTAINERS[tag](content)
+        return dict(content)
 
     return json.loads(text, object_hook=decode)

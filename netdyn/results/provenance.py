@@ -44,21 +44,27 @@ def of_sweep(
     points: Sequence[tuple[Model, Mapping[str, Any]]],
 ) -> dict[str, Any]:
     """Return the attributes of a sweep, from the model and the arguments at each of its points."""
-    models, calls = zip(*points, strict=True)
+    calls = [arguments for _, arguments in points]
+    all_names = dict.fromkeys(name for call in calls for name in call)
+    names = [name for name in all_names if name not in grid]
+    common = {name: calls[0].get(name) for name in names if _same_in_all(name, calls)}
+    varying = [name for name in names if name not in common]  # Such as a table over n.
 
-    def shared(name: str) -> bool:
-        first = calls[0].get(name)
-        return all(c.get(name) is first or np.array_equal(c.get(name), first) for c in calls)
-
-    names = [name for name in {k: None for call in calls for k in call} if name not in grid]
-    common = {name: calls[0].get(name) for name in names if shared(name)}
-    swept = {} if method == "simulate" else {"method": method}
-    attrs = of_call("sweep", model, common | {"grid": grid} | swept)
+    arguments = common | {"grid": grid}
+    if method != "simulate":
+        arguments["method"] = method
+    attrs = of_call("sweep", model, arguments)
     if any(model.tables):  # A custom rule has another table at each point.
-        attrs["point_models"] = json.dumps([point.to_json() for point in models])
-    if own := [name for name in names if name not in common]:  # Such as a table over n.
-        attrs["point_arguments"] = _text([{k: c[k] for k in own if k in c} for c in calls])
+        attrs["point_models"] = json.dumps([varied.to_json() for varied, _ in points])
+    if varying:
+        own = [{name: call[name] for name in varying if name in call} for call in calls]
+        attrs["point_arguments"] = _text(own)
     return attrs
+
+
+def _same_in_all(name: str, calls: Sequence[Mapping[str, Any]]) -> bool:
+    values = [call.get(name) for call in calls]
+    return all(value is values[0] or np.array_equal(value, values[0]) for value in values)
 
 
 def realizations(numbers: Any) -> Any:
@@ -73,13 +79,15 @@ def covering(result: Any) -> dict[str, Any]:
     """
     attrs = dict(result.attrs)
     labels = result.indexes.get("realization")
-    if "arguments" in attrs and labels is not None and labels.dtype.kind in "iu":
-        arguments = json.loads(attrs["arguments"])
-        named = arguments.get("realizations", labels)
-        named = np.arange(named) if isinstance(named, int) else np.array(named)
-        if not labels.isin(named).all():
-            arguments["realizations"] = realizations(np.union1d(labels, named))
-            attrs["arguments"] = _text(arguments)
+    has_numbered_realizations = labels is not None and labels.dtype.kind in "iu"
+    if "arguments" not in attrs or not has_numbered_realizations:
+        return attrs
+    arguments = json.loads(attrs["arguments"])
+    asked = arguments.get("realizations", labels)
+    numbers = np.arange(asked) if isinstance(asked, int) else np.array(asked)
+    if not labels.isin(numbers).all():
+        arguments["realizations"] = realizations(np.union1d(labels, numbers))
+        attrs["arguments"] = _text(arguments)
     return attrs
 
 

@@ -17,6 +17,8 @@ _MOST_BLOCKS = 50
 _LARGEST_RELATIVE_ERROR = 1 / 3
 # The share of a smooth series' variation that one exponential may leave unexplained.
 _LARGEST_MISFIT = 0.02
+# A series is smooth, as a theory's is, if it scatters by less than this share of the amplitude.
+_SMOOTH = 1e-6
 
 
 @dataclass(frozen=True)
@@ -54,12 +56,25 @@ def _fit(t: NDArray[Any], y: NDArray[Any]) -> tuple[float, float, float, NDArray
     def misfit(log_tau: float) -> float:
         return float(np.sum(linear(log_tau)[2] ** 2))
 
+    # For a given tau the fit is linear. So scan tau coarsely, and then refine the best value.
     grid = np.linspace(math.log(t[1] / 2), math.log(t[-1]), 40)
     best = int(np.argmin([misfit(log_tau) for log_tau in grid]))
     if best in (0, grid.size - 1):
         return math.nan, *linear(grid[best])
     found = minimize_scalar(misfit, bounds=grid[[best - 1, best + 1]], options={"xatol": 1e-10})
     return math.exp(found.x), *linear(found.x)
+
+
+def _jackknife_error(t: NDArray[Any], rows: NDArray[Any]) -> float:
+    """Return the standard error of tau, from fits that each leave out one block of ``rows``."""
+    blocks = np.array_split(rows, min(len(rows), _MOST_BLOCKS))
+    total = rows.sum(axis=0)
+    taus = []
+    for block in blocks:
+        mean_of_the_rest = (total - block.sum(axis=0)) / (len(rows) - len(block))
+        tau, *_ = _fit(t, mean_of_the_rest)
+        taus.append(tau)
+    return float(np.std(taus) * math.sqrt(len(blocks) - 1))
 
 
 def relaxation_time(
@@ -119,17 +134,17 @@ def relaxation_time(
     tau, limit, amplitude, residuals = _fit(t, mean)
     error = noise = 0.0
     if simulated:
-        blocks = np.array_split(rows, min(len(rows), _MOST_BLOCKS))
-        total = rows.sum(axis=0)
-        taus = [_fit(t, (total - b.sum(axis=0)) / (len(rows) - len(b)))[0] for b in blocks]
-        error = float(np.std(taus) * math.sqrt(len(blocks) - 1))
+        error = _jackknife_error(t, rows)
         noise = math.sqrt(rows.var(axis=0, ddof=1).mean() / len(rows))
     predicted = "method" in result.attrs and "seed" not in result.attrs
-    if unknown := not (simulated or predicted) and residuals.std() > 1e-6 * abs(amplitude):
+    scatters = residuals.std() > _SMOOTH * abs(amplitude)
+    error_is_unknown = scatters and not simulated and not predicted
+    if error_is_unknown:
         checks.warn(
             "result has no realizations and is no theory's, so the error of tau is unknown; give "
             "the runs as simulate returned them, before any mean or selection over realization."
         )
+    # A decay must stand out from the noise of the mean, and from rounding errors.
     visible = abs(amplitude) > max(5 * noise, 1e-9 * abs(limit))
     if not (visible and error < _LARGEST_RELATIVE_ERROR * tau):
         raise ValueError(
@@ -138,6 +153,6 @@ def relaxation_time(
         )
     if residuals.std() > _LARGEST_MISFIT * mean.std() + 2 * noise:
         raise ValueError(f"{window} is not a single exponential; start later.")
-    return Relaxation(
-        tau, math.nan if unknown else error, float(limit), float(amplitude), float(times[0])
-    )
+    if error_is_unknown:
+        error = math.nan
+    return Relaxation(tau, error, float(limit), float(amplitude), float(times[0]))

@@ -14,6 +14,19 @@ def _standard_error(values: xr.DataArray, count: Any, skipna: bool) -> xr.DataAr
     return (squares.sum("realization", skipna=skipna) / (count - 1)) ** 0.5 / count**0.5
 
 
+def _theta(runs: xr.Dataset, skipna: bool) -> tuple[xr.DataArray, xr.DataArray]:
+    """Return the ratio of the means of k_ab and k_bb, and its standard error."""
+    k_ab = runs.k_ab.where(runs.k_bb.notnull())
+    k_bb = runs.k_bb.where(runs.k_ab.notnull())
+    denominator = k_bb.mean("realization", skipna=skipna)
+    denominator = denominator.where(denominator > 0)
+    theta = k_ab.mean("realization", skipna=skipna) / denominator
+    # To first order, the error of theta is that of the mean of these, over the denominator.
+    residuals = k_ab - theta * k_bb
+    error = _standard_error(residuals, residuals.count("realization"), skipna)
+    return theta, error / denominator
+
+
 def summarize(runs: xr.Dataset, *, skipna: bool = False) -> xr.Dataset:
     """Average a simulation over its realizations.
 
@@ -46,8 +59,12 @@ def summarize(runs: xr.Dataset, *, skipna: bool = False) -> xr.Dataset:
             "give what simulate returned. A theory's result is a mean already."
         )
     _warn_of_copies(runs)
-    attrs = provenance.covering(runs) | {"summarized": 1} | ({"skipna": 1} if skipna else {})
-    summary, undefined = runs.drop_dims("realization").assign_attrs(attrs), []
+    attrs = provenance.covering(runs) | {"summarized": 1}
+    if skipna:
+        attrs["skipna"] = 1
+    summary = runs.drop_dims("realization").assign_attrs(attrs)
+    needed_for_a_mean = 1 if skipna else runs.sizes["realization"]
+    undefined = []
     for name, values in runs.data_vars.items():
         if "realization" in values.dims:
             count = values.count("realization")
@@ -55,16 +72,10 @@ def summarize(runs: xr.Dataset, *, skipna: bool = False) -> xr.Dataset:
             summary[f"{name}_sem"] = _standard_error(values, count, skipna)
             if skipna:
                 summary[f"{name}_count"] = count
-            if (count < (1 if skipna else runs.sizes["realization"])).any():
+            if (count < needed_for_a_mean).any():
                 undefined.append(name)
     if "k_ab" in runs and "k_bb" in runs:
-        k_ab, k_bb = runs.k_ab.where(runs.k_bb.notnull()), runs.k_bb.where(runs.k_ab.notnull())
-        below = k_bb.mean("realization", skipna=skipna)
-        below = below.where(below > 0)
-        summary["theta"] = k_ab.mean("realization", skipna=skipna) / below
-        residuals = k_ab - summary.theta * k_bb
-        error = _standard_error(residuals, residuals.count("realization"), skipna)
-        summary["theta_sem"] = error / below
+        summary["theta"], summary["theta_sem"] = _theta(runs, skipna)
     if undefined:
         checks.warn(f"runs has NaN in {checks.brief(undefined)}" + _remedy(undefined, skipna))
     return summary

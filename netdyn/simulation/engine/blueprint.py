@@ -15,24 +15,37 @@ from netdyn.simulation.engine.layouts import Rows
 
 # Up to here bit rows are about as fast as lists at any density, and take under 50 MB.
 _ALWAYS_DENSE = 2**14
+# A kind's reach is the degree at which c has fallen to a tenth. A margin of so many links then
+# covers the exponential tail of degrees above it. The choice of layout, and so each seeded run,
+# depends on both numbers.
+_C_AT_REACH = 0.1
+_REACH_MARGIN = 8
 
 
 class _Kinds:
-    """The distinct pairs (kappa, sigma) in one group."""
+    """The kinds of node in one group. Nodes of one kind share kappa and sigma, and so c(k).
+
+    ``kappa``, ``sigma`` and ``counts`` have an entry for each kind. ``of_node`` gives each node's
+    kind, or has a single entry if the group's nodes are all alike.
+    """
 
     def __init__(self, group: Group, table: rules.TabulatedRule | None) -> None:
         self.rule, self.table = group.rule, table
-        kappas = np.unique(group.kappa + np.zeros(1), return_inverse=True)
-        sigmas = np.unique(group.sigma + np.zeros(1), return_inverse=True)
-        codes, self.of_node, counts = np.unique(
-            kappas[1] * sigmas[0].size + sigmas[1], return_inverse=True, return_counts=True
+        kappas, kappa_index = np.unique(group.kappa + np.zeros(1), return_inverse=True)
+        sigmas, sigma_index = np.unique(group.sigma + np.zeros(1), return_inverse=True)
+        # Number the cells of a table [kappa, sigma]. Each cell that has a node is a kind.
+        cell_of_node = kappa_index * sigmas.size + sigma_index
+        cells, self.of_node, counts = np.unique(
+            cell_of_node, return_inverse=True, return_counts=True
         )
-        self.kappa = kappas[0][codes // sigmas[0].size]
-        self.sigma = sigmas[0][codes % sigmas[0].size]
+        row, column = np.divmod(cells, sigmas.size)
+        self.kappa = kappas[row]
+        self.sigma = sigmas[column]
         self.counts = counts if group.disordered else np.array([group.size])
 
-    def chances(self, degrees: NDArray[np.int64], factor: float) -> NDArray[np.float64]:
+    def c_table(self, degrees: NDArray[np.int64], factor: float) -> NDArray[np.float64]:
         """Return c[kind, degree], with every kappa multiplied by ``factor``."""
+        # A factor of 0 must give 0 even where kappa is infinite.
         kappas = self.kappa * factor if factor else np.zeros_like(self.kappa)
         if self.rule is None or self.table is None:
             return rules.fermi(degrees, kappas[:, None], self.sigma[:, None])
@@ -43,10 +56,16 @@ class _Kinds:
     def reach(self) -> NDArray[np.float64]:
         """Return, by kind, a degree that few nodes pass: there c has fallen to a tenth."""
         if self.table is None:
+            # The paper's rule gives a tenth where (k / kappa) ** sigma = 9. The bound keeps a very
+            # soft rule from giving 0 times infinity.
             with np.errstate(over="ignore"):
                 return self.kappa * np.minimum(9 ** (1 / self.sigma), 1e9)
-        rows = (self.table.rows[kappa] for kappa in self.kappa.tolist())
-        return np.array([np.append(np.flatnonzero(row <= 0.1), np.inf)[0] for row in rows])
+        reach = np.full(self.kappa.size, np.inf)
+        for kind, kappa in enumerate(self.kappa.tolist()):
+            low_degrees = np.flatnonzero(self.table.rows[kappa] <= _C_AT_REACH)
+            if low_degrees.size:
+                reach[kind] = low_degrees[0]
+        return reach
 
 
 class Blueprint:
@@ -62,8 +81,7 @@ class Blueprint:
             )
         self._kinds = list(map(_Kinds, model.groups, model.tables))
         self._counts = np.concatenate([kinds.counts for kinds in self._kinds])
-        # The margin covers the exponential tail of degrees above kappa.
-        reach = np.concatenate([kinds.reach() for kinds in self._kinds]) + 8
+        reach = np.concatenate([kinds.reach() for kinds in self._kinds]) + _REACH_MARGIN
         self._reach = np.minimum(reach, model.n - 1)
         self.layout = self._choose(checks.choice("layout", layout, ("auto", "dense", "sparse")))
 
@@ -80,14 +98,18 @@ class Blueprint:
         if layout != "auto":
             return layout
         # These sizes in bytes are rough, but seeds depend on them, so they must stay as they are.
-        row = 8 * math.ceil(n / 64) + 32 * (1 + math.ceil(n / 1024) + math.ceil(n / 16384))
-        lists = (64 * (self._reach // 16) + 80) @ self._counts
-        return "dense" if n <= _ALWAYS_DENSE or n * row < 2 * lists else "sparse"
+        bits_in_a_row = 8 * math.ceil(n / 64)
+        counts_in_a_row = 32 * (1 + math.ceil(n / 1024) + math.ceil(n / 16384))
+        dense_bytes = n * (bits_in_a_row + counts_in_a_row)
+        sparse_bytes = (64 * (self._reach // 16) + 80) @ self._counts
+        return "dense" if n <= _ALWAYS_DENSE or dense_bytes < 2 * sparse_bytes else "sparse"
 
     @cached_property
     def degrees(self) -> NDArray[np.float64]:
         """The degree that nodes of each kind may reach. It sizes arrays, which can still grow."""
-        return np.minimum(self._reach, 2 * self._duration + 6 * np.sqrt(self._duration))
+        # A node gains about two links in a time step at most, give or take the scatter.
+        within_the_run = 2 * self._duration + 6 * np.sqrt(self._duration)
+        return np.minimum(self._reach, within_the_run)
 
     @cached_property
     def width(self) -> int:
@@ -102,28 +124,32 @@ class Blueprint:
             links: float = dense.memory(n)
         else:
             links = sparse.memory(self.degrees, self._counts)
-        # Making the nodes and the table of chances takes a few temporary copies.
-        return links + 32 * n + self.table_memory(self.width) + 32 * len(self._kinds) ** 2
+        # Making the nodes and the table of c takes a few temporary copies.
+        nodes = 32 * n
+        links_between_groups = 32 * len(self.model.groups) ** 2
+        return links + nodes + self.table_memory(self.width) + links_between_groups
 
     def table_memory(self, width: int) -> int:
         """Return the bytes that it takes to tabulate ``width`` degrees."""
         return 40 * self._counts.size * width
 
-    def chances(self, width: int, factor: float = 1.0) -> NDArray[np.int64]:
-        """Return the table c[kind, degree] as whole numbers, with every kappa scaled."""
+    def c_table(self, width: int, factor: float = 1.0) -> NDArray[np.int64]:
+        """Return c[kind, degree] in integers out of ``kernel.CERTAIN``, with every kappa scaled."""
         degrees = np.minimum(np.arange(width), self.model.n - 1)
-        tables = [kinds.chances(degrees, factor) for kinds in self._kinds]
+        tables = [kinds.c_table(degrees, factor) for kinds in self._kinds]
         return np.rint(np.concatenate(tables) * kernel.CERTAIN).astype(np.int64)
 
     def accepted(self) -> NDArray[np.int64] | None:
-        """Return the chances that homophily lets a move pass, as ``kernel.State`` holds them."""
+        """Return the probability that homophily lets a move pass, as ``kernel.State`` holds it."""
         if not self.model.homophily:
             return None
-        chances = rules.acceptance(self.model.homophily, 2)[::-1, :, 1]
-        return np.ascontiguousarray(np.rint(chances * kernel.CERTAIN), np.int64)
+        linking, cutting = rules.acceptance(self.model.homophily, 2)
+        # Towards group 1, a node of group 0 is in another group, and one of group 1 in the same.
+        table = np.array([cutting[:, 1], linking[:, 1]])
+        return np.rint(table * kernel.CERTAIN).astype(np.int64)
 
     def kinds(self) -> NDArray[np.int64]:
-        """Return each node's row in the table of chances."""
+        """Return each node's row in the table of c."""
         of_nodes, first = [], 0
         for size, kinds in zip(self.model.sizes, self._kinds, strict=True):
             of_nodes.append(np.broadcast_to(first + kinds.of_node, size))

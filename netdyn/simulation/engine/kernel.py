@@ -5,7 +5,7 @@
     creating = random() < c(k)                            # _decide
     options = N - 1 - k if creating else k
     if options > 0:
-        rank = a random whole number below options        # _decide
+        rank = a random integer below options             # _decide
         j = the rank-th stranger or neighbour of i        # layouts.select
         if homophily does not refuse the pair:            # _refused
             link or unlink i and j                        # _move
@@ -33,7 +33,7 @@ from netdyn.simulation.engine.layouts import Rows
 from netdyn.simulation.engine.primitives import below, rarely, u
 from netdyn.simulation.engine.records import BATCH, CHANGE, MARGIN, NO_MOVE, move_in
 
-# A probability is stored as a whole number out of this.
+# A probability is stored as an integer out of this.
 CERTAIN = 2**32
 
 
@@ -41,14 +41,14 @@ class State(NamedTuple):
     """What a realization holds besides its rows of links."""
 
     nodes: NDArray[np.void]
-    chances: NDArray[np.int64]  # [kind, degree]
+    c_table: NDArray[np.int64]  # The probability of creating [kind, degree].
     links: NDArray[np.int64]  # [g, h] + [h, g] is the number of link ends from group g to h.
     group_ends: NDArray[np.int64]  # One past each group's last node.
     tries: int  # N under the control rule, else 0.
     plan: NDArray[np.void]  # Scratch space.
     stream: NDArray[np.uint64]  # The two words that name the random stream.
     clock: NDArray[np.int64]  # One number: the updates made so far.
-    # The chance that a move is carried out: [creating, both in one group]. None without homophily.
+    # The probability that a move is made: [creating, both in one group]. None without homophily.
     accepted: NDArray[np.int64] | None = None
 
 
@@ -57,11 +57,11 @@ def _decide(state: State, plan: Any, slot: int) -> bool:
     """Apply the rule: plan to create, cut or pass. Return False if the table of c must grow."""
     node = state.nodes[u(plan.actor[slot])]
     tally, degree = node.tally, np.int64(node.degree)
-    if rarely(degree >= state.chances.shape[1]):
+    if rarely(degree >= state.c_table.shape[1]):
         return False
-    chance = state.chances[node.kind, node.degree]
-    # All ones if coin < chance. No processor can guess this, so it is a mask and not a branch.
-    flip = np.int64(u(plan.coin[slot]) - u(chance)) >> 63
+    c = state.c_table[node.kind, node.degree]
+    # All ones if coin < c. No processor can guess this, so it is a mask and not a branch.
+    flip = np.int64(u(plan.coin[slot]) - u(c)) >> 63
     options = (degree ^ flip) + (state.nodes.size & flip)  # N - 1 - degree, or degree.
     # The control rule draws among all N nodes, and so can miss the options.
     among = max(options, state.tries & flip) if rarely(state.tries > 0) else options
@@ -149,18 +149,18 @@ def advance(state: State, rows: Rows, stop: int) -> None:
 
 
 @inline
-def record(state: State, links: Any, chances: Any, row: int) -> bool:
+def record(state: State, links: Any, c_sums: Any, row: int) -> bool:
     """Fill one row of the series. Return False if the table of c must grow first."""
     first = 0
     for g in range(state.group_ends.size):
-        total, kind, table = 0, np.int64(0), state.chances[0]
+        total, kind, table = 0, np.int64(0), state.c_table[0]
         for node in state.nodes[first : state.group_ends[g]]:
             if rarely(node.kind != kind):
-                kind, table = np.int64(node.kind), state.chances[node.kind]
+                kind, table = np.int64(node.kind), state.c_table[node.kind]
             if rarely(node.degree >= table.size):
                 return False
             total += table[node.degree]
-        chances[row, g] = total
+        c_sums[row, g] = total
         first = state.group_ends[g]
         for h in range(state.group_ends.size):
             links[row, g, h] = state.links[g, h] + state.links[h, g]
@@ -175,11 +175,11 @@ def run(fingerprint: str) -> Callable[..., int]:
     array must grow.
     """
 
-    def run(state: State, rows: Rows, stop: int, marks: Any, links: Any, chances: Any) -> int:
+    def run(state: State, rows: Rows, stop: int, marks: Any, links: Any, c_sums: Any) -> int:
         _ = fingerprint
         for row in range(marks.size):
             advance(state, rows, min(stop, marks[row]))
-            if state.clock[0] < marks[row] or not record(state, links, chances, row):
+            if state.clock[0] < marks[row] or not record(state, links, c_sums, row):
                 return row
         return marks.size
 

@@ -65,19 +65,19 @@ class Realization:
         """
         model = self.blueprint.model
         links = np.empty((marks.size, *self.state.links.shape), np.int64)
-        chances = np.empty(links.shape[:2], np.int64)
+        c_sums = np.empty(links.shape[:2], np.int64)
         done = 0
         while done < marks.size:
             before, began = self.clock, time.perf_counter()
             stop = before + self.stretch
             part = slice(done, min(marks.size, done + self.stretch // model.n + 1))
-            done += kernel.run(self.state, self.rows, stop, marks[part], links[part], chances[part])
+            done += kernel.run(self.state, self.rows, stop, marks[part], links[part], c_sums[part])
             if done < part.stop and self.clock < stop:
                 self.grow()
             else:
                 self.pace(time.perf_counter() - began, used_up=done < marks.size)
             watch(self.clock - before)
-        return self.means(links, chances)
+        return self.means(links, c_sums)
 
     def pace(self, seconds: float, used_up: bool) -> None:
         """Fit the next stretch to the time that the last one took, or the part of it used."""
@@ -87,20 +87,20 @@ class Realization:
             self.stretch = min(self.stretch * 2, 2**21)
 
     def means(
-        self, links: NDArray[np.int64], chances: NDArray[np.int64]
+        self, links: NDArray[np.int64], c_sums: NDArray[np.int64]
     ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
         """Turn the sums that a kernel recorded into ``k_to`` and ``c``."""
         sizes = np.array(self.blueprint.model.sizes)
-        return links / sizes[:, None], chances / (sizes * kernel.CERTAIN)
+        return links / sizes[:, None], c_sums / (sizes * kernel.CERTAIN)
 
     def grow(self) -> None:
         """Enlarge whichever array stopped a kernel."""
         self.rows = self.rows.enlarged(self.state.nodes)
-        width = self.state.chances.shape[1]
+        width = self.state.c_table.shape[1]
         if self.state.nodes["degree"].max() >= width:
             width = min(2 * width, self.state.nodes.size + 1)
             self._require_table(self.blueprint, width)
-            self.state = self.state._replace(chances=self.blueprint.chances(width))
+            self.state = self.state._replace(c_table=self.blueprint.c_table(width))
 
     @staticmethod
     def _require_table(blueprint: Blueprint, width: int) -> None:
@@ -148,7 +148,7 @@ class Realization:
         twin = object.__new__(Realization)
         twin.blueprint, twin.stretch = self.blueprint, self.stretch
         twin.rows = copy.deepcopy(self.rows)
-        twin.state = copy.deepcopy(self.state, {id(self.state.chances): self.state.chances})
+        twin.state = copy.deepcopy(self.state, {id(self.state.c_table): self.state.c_table})
         return twin
 
 
@@ -156,7 +156,7 @@ def _rule(blueprint: Blueprint, width: int) -> dict[str, Any]:
     """Return the fields of the state that follow from the model's rule."""
     model = blueprint.model
     return {
-        "chances": blueprint.chances(width),
+        "c_table": blueprint.c_table(width),
         "tries": model.n if model.creation == "any" else 0,
         "accepted": blueprint.accepted(),
     }

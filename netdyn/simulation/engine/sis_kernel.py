@@ -1,7 +1,7 @@
 """The epidemic's rule, and the loop that runs it in turn with the links' updates.
 
-In ``_spread`` each infected node may recover, and passes the infection on along each link by
-chance. ``_settle`` then changes all nodes at once.
+In ``_spread`` each infected node may recover, and passes the infection on along each link at
+random. ``_settle`` then changes all nodes at once.
 """
 
 import math
@@ -45,7 +45,7 @@ class Health(NamedTuple):
 class Tables(NamedTuple):
     """Tables of c for some numbers of cases."""
 
-    chances: NDArray[np.int64]  # [slot, kind, degree]
+    c_tables: NDArray[np.int64]  # [slot, kind, degree]
     levels: NDArray[np.int64]  # By number of cases. Those with one factor on kappa share a level.
     slots: NDArray[np.int64]  # By level, or -1 if its table is not there.
 
@@ -55,7 +55,7 @@ class Series(NamedTuple):
 
     times: NDArray[np.int64]
     links: NDArray[np.int64]
-    chances: NDArray[np.int64]
+    c_sums: NDArray[np.int64]
     totals: NDArray[np.int64]
 
 
@@ -130,10 +130,10 @@ def run(fingerprint: str) -> Callable[..., tuple[int, int]]:
             level = tables.levels[min(health.totals[-1], tables.levels.size - 1)]
             if tables.slots[level] < 0:
                 return row, LACKS_TABLE
-            state = State(base.nodes, tables.chances[tables.slots[level]], *base[2:])
+            state = State(base.nodes, tables.c_tables[tables.slots[level]], *base[2:])
             step = health.step[0]
             if step == series.times[row]:
-                if not kernel.record(state, series.links, series.chances, row):
+                if not kernel.record(state, series.links, series.c_sums, row):
                     return row, MUST_GROW
                 for g in range(health.totals.size):
                     series.totals[row, g] = health.totals[g]

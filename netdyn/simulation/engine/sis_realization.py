@@ -32,18 +32,20 @@ class SisRealization(Realization):
         self._clear_tables()
 
     def _clear_tables(self) -> None:
-        unscaled, count = self.state.chances, self._factors.size
+        unscaled, count = self.state.c_table, self._factors.size
         room = min(count, max(1, _MOST_TABLE_BYTES // unscaled.nbytes))
-        chances = np.empty((room, *unscaled.shape), np.int64)
-        self._tables = sis_kernel.Tables(chances, self._levels, np.full(count, -1, np.int64))
+        c_tables = np.empty((room, *unscaled.shape), np.int64)
+        self._tables = sis_kernel.Tables(c_tables, self._levels, np.full(count, -1, np.int64))
 
     def _tabulate(self) -> None:
         """Make the table of c for the present number of cases."""
-        chances, levels, slots = self._tables
-        if slots.max() + 1 == len(chances):
+        c_tables, levels, slots = self._tables
+        if slots.max() + 1 == len(c_tables):
             slots[:] = -1
-        level, free = levels[min(self.health.totals[-1], levels.size - 1)], slots.max() + 1
-        chances[free] = self.blueprint.chances(chances.shape[2], self._factors[level])
+        cases = self.health.totals[-1]
+        level = levels[min(cases, levels.size - 1)]  # Without factors there is a single level.
+        free = slots.max() + 1
+        c_tables[free] = self.blueprint.c_table(c_tables.shape[2], self._factors[level])
         slots[level] = free
 
     def infect(self, first: Any, stream: NDArray[np.uint64], times: NDArray[np.int64]) -> None:
@@ -65,16 +67,18 @@ class SisRealization(Realization):
             coming=np.zeros(n, bool),
         )
         shape = times.size, ends.size
-        links, chances, totals = (
-            np.zeros(s, np.int64) for s in ((*shape, ends.size), shape, shape)
+        self.series = sis_kernel.Series(
+            times,
+            links=np.zeros((*shape, ends.size), np.int64),
+            c_sums=np.zeros(shape, np.int64),
+            totals=np.zeros(shape, np.int64),
         )
-        self.series = sis_kernel.Series(times, links, chances, totals)
         self._recorded = 0
 
     def spread(self, count: int, watch: Watch) -> None:
         """Go on until the first ``count`` times are recorded."""
         while self._recorded < count:
-            if self._tables.chances.shape[1:] != self.state.chances.shape:  # It has grown.
+            if self._tables.c_tables.shape[1:] != self.state.c_table.shape:  # It has grown.
                 self._clear_tables()
             before, began = self._progress(), time.perf_counter()
             self._recorded, reason = sis_kernel.run(

@@ -6,6 +6,7 @@ import sys
 
 import numba
 import pytest
+from numba.core import caching
 
 from netdyn.simulation.engine.compiling import cached
 
@@ -41,7 +42,7 @@ def folder(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("suffix", ["nbc", "nbi"])
 @pytest.mark.parametrize("damage", DAMAGE)
-def test_a_damaged_file_is_compiled_afresh_and_mended(damage, suffix, folder):
+def test_a_damaged_file_is_compiled_afresh_and_replaced(damage, suffix, folder):
     assert [hits(1), hits(1)] == [False, True]
     (path,) = folder.rglob(f"*.{suffix}")
     path.write_bytes(DAMAGE[damage](path.read_bytes()))
@@ -61,6 +62,14 @@ def test_a_folder_in_a_files_place_stops_nothing(folder):
     (path,) = folder.rglob("*.nbi")
     path.unlink()
     path.mkdir()
+    assert not hits(1)
+
+
+@pytest.mark.parametrize("name", ["IndexDataCacheFile", "FunctionCache"])
+def test_a_numba_without_a_private_class_costs_only_the_cache(name, folder, monkeypatch):
+    assert [hits(1), hits(1)] == [False, True]
+    monkeypatch.delitem(sys.modules, "netdyn.simulation.engine.disk_cache")
+    monkeypatch.delattr(caching, name)
     assert not hits(1)
 
 
