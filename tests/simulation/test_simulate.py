@@ -1,11 +1,11 @@
 """Reproducibility, recording, summaries and bad input."""
 
 import os
-import signal
 import subprocess
 import sys
 
 import numpy as np
+import patience
 import pytest
 
 import netdyn
@@ -114,14 +114,19 @@ def test_progress_shows_only_when_wanted(capsys, monkeypatch):
 
 def test_ctrl_c_ends_an_endless_run():
     code = """
-import netdyn, os, signal, threading
+import netdyn, signal
 signal.signal(signal.SIGINT, signal.default_int_handler)
-netdyn.simulate(netdyn.two_populations(), 1)
-threading.Timer(0.5, os.kill, [os.getpid(), signal.SIGINT]).start()
-netdyn.simulate(netdyn.two_populations(), times=[1e9], realizations=4)
+
+def press_ctrl_c(network):
+    if network.time == 1:  # The run is under way.
+        signal.raise_signal(signal.SIGINT)
+    return 0
+
+netdyn.simulate(netdyn.two_populations(), times=[1, 1e9], observe={"keys": press_ctrl_c})
 """
-    ended = subprocess.run([sys.executable, "-c", code], capture_output=True, timeout=120)
-    assert ended.returncode == -signal.SIGINT
+    command = [sys.executable, "-c", code]
+    ended = subprocess.run(command, capture_output=True, text=True, timeout=patience.SECONDS)
+    assert ended.returncode and "KeyboardInterrupt" in ended.stderr
 
 
 def test_importing_is_light_and_silent():
