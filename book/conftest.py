@@ -3,6 +3,8 @@
 from pathlib import Path
 from typing import Any
 
+from nbval.kernel import RunningKernel
+
 import chapters
 
 
@@ -12,8 +14,23 @@ def pytest_configure(config: Any) -> None:
     option = config.option
     option.nbval_sanitize_with = option.nbval_sanitize_with or Path(__file__).with_name("nbval.cfg")
     option.nbval_current_env = not option.nbval_kernel_name
+    option.nbval_kernel_startup_timeout = chapters.HANG_SECONDS
+    _wait_longer_for_replies()
+
+
+def _wait_longer_for_replies() -> None:
+    """nbval gives a new kernel ten seconds for its first reply, and has no option for that."""
+    await_reply = RunningKernel.await_reply
+
+    def patiently(kernel: Any, msg_id: str, timeout: float) -> None:
+        await_reply(kernel, msg_id, max(timeout, chapters.HANG_SECONDS))
+
+    RunningKernel.await_reply = patiently
 
 
 def pytest_collection_modifyitems(items: list[Any]) -> None:
     """Start the longest chapters first. Each keeps the order of its cells."""
     items.sort(key=lambda item: chapters.turn(item.path))
+    for item in items:
+        if hasattr(item, "output_timeout"):  # A cell, whose output nbval would give five seconds.
+            item.output_timeout = chapters.HANG_SECONDS

@@ -1,4 +1,7 @@
-"""Fixtures for the tests that need a browser."""
+"""Settings for all tests, and fixtures for those that need a browser.
+
+The fixtures import what they need themselves, so that the package's tests run without it.
+"""
 
 import os
 import subprocess
@@ -6,14 +9,18 @@ import sys
 from collections import Counter
 from pathlib import Path
 
+import hypothesis
+import patience
 import pytest
-from filelock import FileLock
-from playwright.sync_api import sync_playwright
-
-import pdf
 
 ROOT = Path(__file__).parents[1]
 NO_BROWSER = "No Chromium found: run `apt-get install chromium`, or set NETDYN_CHROMIUM."
+
+# By default Hypothesis fails a test whose examples are slow to draw or to run.
+hypothesis.settings.register_profile(
+    "untimed", deadline=None, suppress_health_check=[hypothesis.HealthCheck.too_slow]
+)
+hypothesis.settings.load_profile("untimed")
 
 
 def pytest_unconfigure(config):
@@ -29,17 +36,38 @@ def pytest_unconfigure(config):
 
 @pytest.fixture(scope="module")
 def browser():
-    path = pdf.chromium()
-    if path is None:
-        give_up = pytest.fail if os.getenv("CI") == "true" else pytest.skip
-        give_up(NO_BROWSER)
+    """A Chromium whose pages, and the assertions about them, wait with patience."""
+    from playwright.sync_api import expect, sync_playwright
+
+    import pdf
+
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path)
+        browser = pdf.launch(playwright)
+        if browser is None:
+            give_up = pytest.fail if os.getenv("CI") == "true" else pytest.skip
+            give_up(NO_BROWSER)
+        browser.new_page = patient(browser.new_page)
+        browser.new_context = patient(browser.new_context)
+        expect.set_options(timeout=patience.MILLISECONDS)
+        yield browser
+
+
+def patient(create):
+    """Return ``create``, with a longer limit on the page or the context that it makes."""
+
+    def create_patient(**options):
+        created = create(**options)
+        created.set_default_timeout(patience.MILLISECONDS)
+        return created
+
+    return create_patient
 
 
 @pytest.fixture(scope="session")
 def site(tmp_path_factory):
     """The folder of the book's HTML, built from the saved outputs unless NETDYN_SITE names one."""
+    from filelock import FileLock
+
     if built := os.getenv("NETDYN_SITE"):
         return Path(built).resolve()
     # The workers of pytest-xdist have their folders side by side, and share one build.

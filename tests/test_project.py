@@ -66,7 +66,8 @@ def test_readme_example_runs_from_a_wheel_with_nowhere_to_cache(tmp_path):
     blocked = tmp_path / "netdyn/simulation/engine/__pycache__"
     blocked.touch()
     folders = dict.fromkeys(["HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"], str(blocked))
-    example = re.search(r"```python\n(.*?)```", (ROOT / "README.md").read_text(), re.S)[1]
+    readme = (ROOT / "README.md").read_text("utf-8")
+    example = re.search(r"```python\n(.*?)```", readme, re.S)[1]
     command = [sys.executable, "-c", f"{example}print(netdyn.__file__, netdyn.pictures.__file__)"]
     printed = subprocess.check_output(command, cwd=tmp_path, env=os.environ | folders, text=True)
     assert printed.count(str(tmp_path)) == 2

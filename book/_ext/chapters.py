@@ -22,7 +22,9 @@ from sphinx.errors import ExtensionError
 from netdyn._support import machine
 
 _MEMORY_PER_CHAPTER = 1_500_000_000
-_TIMEOUT = 600  # Seconds for one cell.
+# For a kernel to start, a cell to run, or its output to arrive. It is so long that only a hang
+# reaches it, and no slow machine.
+HANG_SECONDS = 1800
 # These start first, so that no core is left waiting for one of them at the end.
 _LONGEST = "beyond-mean-field", "report", "ratios", "more-people", "homophily", "drift"
 
@@ -45,7 +47,10 @@ def _run(path: Path) -> Any:
     began = time.monotonic()
     client = nbclient.NotebookClient(
         nbformat.read(path, 4),
-        timeout=_TIMEOUT,
+        timeout=HANG_SECONDS,
+        startup_timeout=HANG_SECONDS,
+        iopub_timeout=HANG_SECONDS,
+        raise_on_iopub_timeout=True,  # Otherwise late output would be lost in silence.
         shutdown_kernel="immediate",
         record_timing=False,
         store_widget_state=False,

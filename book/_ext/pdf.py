@@ -9,7 +9,8 @@ import posixpath
 import shutil
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from functools import partial
 from html import escape
 from pathlib import Path
 from typing import Any
@@ -20,6 +21,13 @@ from sphinx.errors import ExtensionError
 
 NAME = "netdyn.pdf"
 _OLDEST_CHROMIUM = 131  # The first to print running heads and page numbers from CSS.
+_PROGRAMS = "chromium", "chromium-browser", "google-chrome"
+_REMEDY = (
+    f"The PDF needs Chromium or Chrome {_OLDEST_CHROMIUM} or later. Install one, name it in "
+    f"NETDYN_CHROMIUM, or download one with `{sys.executable} -m playwright install "
+    "--only-shell chromium`."
+)
+_HANG_MILLISECONDS = 1_200_000  # So long that only a hang reaches it, and no slow machine.
 # Of the reference part, only these pages, on which the chapters lean, are printed.
 _APPENDICES = "book/notation", "book/bibliography"
 _SHEETS = "pygments", "uPlot.min", "article", "explorer", "pdf"
@@ -30,10 +38,28 @@ _DEAD_LINKS = """links => links
     .map(a => `no ${a.hash}`)"""
 
 
-def chromium() -> str | None:
-    """Return the path of an installed Chromium or Chrome, if there is one."""
-    names = os.getenv("NETDYN_CHROMIUM", ""), "chromium", "chromium-browser", "google-chrome"
-    return next(filter(None, map(shutil.which, names)), None)
+def launch(playwright: Any) -> Any:
+    """Start a Chromium or Chrome and return it, or return None if there is none.
+
+    It is the one in NETDYN_CHROMIUM if that is set. Otherwise it is the first that is found: on
+    PATH, where Chrome's installer puts it (which on macOS and Windows is not on PATH), or among
+    Playwright's own downloads.
+    """
+    from playwright.sync_api import Error
+
+    start = partial(playwright.chromium.launch, timeout=_HANG_MILLISECONDS)
+    chosen = os.getenv("NETDYN_CHROMIUM")
+    for name in [chosen] if chosen else _PROGRAMS:
+        if path := shutil.which(name):
+            try:
+                return start(executable_path=path)
+            except Error as error:
+                raise ExtensionError(f"{path} does not start: {error} {_REMEDY}") from None
+    if not chosen:
+        for channel in "chrome", None:
+            with suppress(Error):
+                return start(channel=channel)
+    return None
 
 
 def _parts(source: Path) -> dict[str, list[str]]:
@@ -126,7 +152,7 @@ def write(source: Path, html: Path, target: Path, browser: Any) -> None:
     sheet.write_text(_document(source, html), encoding="utf-8")
     # The explorers' canvases are printed with as many pixels as this screen has.
     with browser.new_page(device_scale_factor=3) as page:
-        page.set_default_timeout(600_000)
+        page.set_default_timeout(_HANG_MILLISECONDS)
         errors: list[Any] = []
         page.on("pageerror", lambda error: errors.append(error))
         page.emulate_media(media="print")
@@ -150,22 +176,15 @@ def write(source: Path, html: Path, target: Path, browser: Any) -> None:
 
 @contextmanager
 def _browser() -> Iterator[Any]:
-    """Yield a Chromium that can print the book: an installed one, or else Playwright's own."""
-    from playwright.sync_api import Error, sync_playwright
+    """Yield a Chromium that can print the book."""
+    from playwright.sync_api import sync_playwright
 
-    remedy = (
-        f"The PDF needs Chromium or Chrome {_OLDEST_CHROMIUM} or later. Install one, name it in "
-        f"NETDYN_CHROMIUM, or download one with `{sys.executable} -m playwright install "
-        "--only-shell chromium`."
-    )
     with sync_playwright() as playwright:
-        try:
-            browser = playwright.chromium.launch(executable_path=chromium())
-        except Error as error:
-            reason = f"{chromium()} does not start: {error}" if chromium() else "Found no browser."
-            raise ExtensionError(f"{reason} {remedy}") from None
+        browser = launch(playwright)
+        if browser is None:
+            raise ExtensionError(f"Found no browser. {_REMEDY}")
         if int(browser.version.split(".")[0]) < _OLDEST_CHROMIUM:
-            raise ExtensionError(f"The browser has version {browser.version}. {remedy}")
+            raise ExtensionError(f"The browser has version {browser.version}. {_REMEDY}")
         yield browser
 
 

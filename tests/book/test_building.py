@@ -9,12 +9,15 @@ import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from types import SimpleNamespace
 
 import nbformat
+import patience
 import psutil
 import pytest
 import yaml
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
+from playwright.sync_api import Error
 from pypdf import PdfReader
 from sphinx.errors import ExtensionError
 
@@ -67,7 +70,7 @@ def build(folder, **environment):
 
 def meeting(own, other):
     """A cell that says whether the other chapter began while this one ran."""
-    wait = 120 if machine.cores() > 1 else 0
+    wait = patience.SECONDS if machine.cores() > 1 else 0
     return cell(f"""
 Path("{own}").touch()
 deadline = time.time() + {wait}
@@ -128,7 +131,7 @@ def test_a_build_after_a_preview_runs_the_chapters_though_no_page_has_changed(tm
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows has no such signals.")
 def test_ctrl_c_ends_the_running_chapters_and_starts_no_other(tmp_path):
-    endless = cell("import os, time; open(f'{os.getpid()}.pid', 'w'); time.sleep(500)")
+    endless = cell("import os, time; open(f'{os.getpid()}.pid', 'w'); time.sleep(10**6)")
     write(tmp_path, [endless], [endless])
     # A job in the background would pass on an ignored Ctrl-C.
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -138,7 +141,7 @@ def test_ctrl_c_ends_the_running_chapters_and_starts_no_other(tmp_path):
                 assert process.poll() is None
                 time.sleep(0.05)
             process.send_signal(signal.SIGINT)
-            process.communicate(timeout=120)
+            process.communicate(timeout=patience.SECONDS)
         finally:
             process.kill()
             signal.signal(signal.SIGINT, before)
@@ -150,6 +153,21 @@ def test_a_pdf_without_a_working_browser_fails_before_any_chapter_runs(tmp_path)
     write(tmp_path, [cell("open('ran', 'w')")], [])
     complaints = build(tmp_path, NETDYN_PDF="1", NETDYN_CHROMIUM=sys.executable)
     assert "playwright install" in complaints and not (tmp_path / "book/ran").exists()
+
+
+@pytest.mark.parametrize(
+    ("installed", "found"),
+    [({"chrome", None}, "channel chrome"), ({None}, "channel None"), (set(), None)],
+)
+def test_a_browser_that_is_not_on_the_path_is_found(installed, found, monkeypatch):
+    def launch(channel, timeout):
+        if channel not in installed:
+            raise Error("Not installed.")
+        return f"channel {channel}"
+
+    monkeypatch.setenv("PATH", "")
+    monkeypatch.delenv("NETDYN_CHROMIUM", raising=False)
+    assert pdf.launch(SimpleNamespace(chromium=SimpleNamespace(launch=launch))) == found
 
 
 def test_an_old_browser_is_refused(browser, monkeypatch):

@@ -3,18 +3,33 @@
 import json
 import os
 import secrets
+import socket
 import subprocess
 import sys
 import time
 from pathlib import Path
 
 import nbformat
+import patience
 import pytest
 from playwright.sync_api import expect
 
 import netdyn
 
-PATIENCE = 120_000  # Milliseconds.
+# The figure's theory stops early if it is slow, which must not decide what the test sees.
+UNHURRIED = """import netdyn_pictures.live_figure.widget as widget
+widget._PATIENCE_SECONDS = float("inf")"""
+
+
+def listening_address(folder):
+    """Return the address of the server that keeps its files in ``folder``, once it listens."""
+    # This file is written after the one with the address, but before the port is open.
+    if not list(folder.glob("jpserver-*-open.html")):
+        return None
+    details = json.loads(next(folder.glob("jpserver-*.json")).read_text())
+    with socket.socket() as probe:
+        refused = probe.connect_ex(("127.0.0.1", details["port"]))
+    return None if refused else details["url"]
 
 
 @pytest.fixture
@@ -23,6 +38,7 @@ def lab(browser, tmp_path):
     for cell in notebook.cells:
         if cell.cell_type == "code":
             cell.outputs = []
+    notebook.cells.insert(0, nbformat.v4.new_code_cell(UNHURRIED))
     # The opening page's figures come along, to spare a second server.
     for kind in "staircase", "rule":
         notebook.cells.append(nbformat.v4.new_code_cell(f"pictures.LiveFigure({kind!r})"))
@@ -34,15 +50,13 @@ def lab(browser, tmp_path):
     command = [sys.executable, "-m", "jupyterlab", "--no-browser", "--allow-root", "--ip=127.0.0.1"]
     command += ["--expose-app-in-browser", "--LabApp.extension_manager=readonly"]
     command += ["--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate"]
+    command += [f"--MappingKernelManager.kernel_info_timeout={patience.SECONDS}"]
     server = subprocess.Popen(command, cwd=tmp_path, env=environment)
     page = browser.new_page(viewport={"width": 1200, "height": 7000})
-    page.set_default_timeout(PATIENCE)
     try:
-        while not list(tmp_path.glob("jpserver-*-open.html")):
+        while not (address := listening_address(tmp_path)):
             assert server.poll() is None
             time.sleep(0.2)
-        time.sleep(1)
-        address = json.loads(next(tmp_path.glob("jpserver-*.json")).read_text())["url"]
         page.goto(f"{address}lab/tree/laboratory.ipynb?token={token}")
         page.wait_for_function(
             "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status"
@@ -60,11 +74,11 @@ def test_sliders_and_the_button_work_from_the_kernel(lab):
     picture = lab.locator("img.widget-image")
     before = picture.get_attribute("src")
     lab.locator(".noUi-handle").last.press("ArrowRight")
-    expect(picture).not_to_have_attribute("src", before, timeout=PATIENCE)
+    expect(picture).not_to_have_attribute("src", before)
 
     lab.locator(".noUi-handle").first.press("ArrowLeft")
     lab.get_by_role("button", name="Simulate").click()
-    expect(lab.get_by_text("(lines) for N = 500,")).to_be_visible(timeout=PATIENCE)
+    expect(lab.get_by_text("(lines) for N = 500,")).to_be_visible()
     expect(lab.locator(".widget-output .progress-bar")).to_be_visible()
     assert lab.locator("mjx-container").count()
 
@@ -75,7 +89,7 @@ def test_sliders_and_the_button_work_from_the_kernel(lab):
         figure.get_by_role("textbox", name=name).fill(text)
         figure.get_by_role("textbox", name=name).press("Enter")
     expect(figure.locator("code")).to_contain_text("n=300, delta=0, kappa_a=20,")
-    expect(figure.locator("path.finer[d^=M]")).to_have_count(4, timeout=PATIENCE)
+    expect(figure.locator("path.finer[d^=M]")).to_have_count(4)
     assert not figure.locator("path.band[d^=M]").count()
     figure.get_by_role("button", name="Step").press("Enter")
     run = netdyn.simulate(netdyn.two_populations(300, kappa_a=20), 1, realizations=1, seed=1)
@@ -84,6 +98,6 @@ def test_sliders_and_the_button_work_from_the_kernel(lab):
 
     lab.get_by_role("button", name="early").press("Enter")
     opening = lab.locator("[data-live=staircase]")
-    expect(opening).to_have_attribute("data-time", "1.5", timeout=PATIENCE)
+    expect(opening).to_have_attribute("data-time", "1.5")
     lab.get_by_role("button", name="Ten turns").press("Enter")
     expect(lab.get_by_text("After turn 10,")).to_be_visible()

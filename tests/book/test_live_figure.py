@@ -17,7 +17,6 @@ from netdyn_pictures.live_figure import presets
 
 INF = np.inf
 NAMES = "n", "delta", "kappa_a", "kappa_b", "sigma", "homophily"
-PATIENCE = 120_000  # Milliseconds.
 # The values of NAMES, a seed and a time.
 RUNS = [
     (600, 0.2, 30, 5, 10, 0, 7, 120),
@@ -77,7 +76,6 @@ class Figure:
 
     def __init__(self, page, site, name, address=""):
         self.page, self.root = page, page.locator("[data-live]")
-        page.set_default_timeout(PATIENCE)
         page.goto((site / f"book/{name}.html").as_uri() + (address and f"#{address}"))
         self.wait()
 
@@ -207,14 +205,19 @@ def test_the_address_keeps_up_with_quick_steps_within_webkits_limit(site, phone)
 
 
 def test_a_run_paused_at_any_moment_is_repeated(site, phone):
+    # On the real clock, the run could reach its end before a slow test has paused it.
+    phone.clock.install(time=0)
     figure = Figure(phone, site, "laboratory", "n=997&kappa_a=inf&seed=5")
+    phone.clock.pause_at(3600)
     figure.button("Play").press("Enter")
     for moment, kappa in (1, "3"), (4, "12.5"):
-        phone.wait_for_function(f"document.querySelector('[data-live]').dataset.time > {moment}")
+        while figure.numbers()[0] <= moment:
+            phone.clock.fast_forward(137)
         figure.type("κ_b", kappa)
     figure.button("Pause").press("Enter")
     numbers = figure.numbers()
     assert numbers == figure.repeated_in_python()
+    phone.clock.resume()
     figure.button("Reset").press("Enter")
     assert figure.numbers() == [0, 0, 0, 0]
     figure.open("n=12&kappa_a=4&kappa_b=2&seed=9&t=3")

@@ -252,7 +252,7 @@ def test_explorers_are_drawn_whatever_the_browser_calls_its_language(site, phone
 
 def test_a_run_without_a_browser_ends_by_saying_what_it_left_out(tmp_path):
     name = f"{__file__}::test_search_finds_a_chapter_offline"
-    bare = {"PATH": "", "CI": "", "NETDYN_CHROMIUM": "", "NETDYN_SITE": str(tmp_path)}
+    bare = {"CI": "", "NETDYN_CHROMIUM": str(tmp_path / "absent"), "NETDYN_SITE": str(tmp_path)}
     command = [sys.executable, "-m", "pytest", "-p", "no:cacheprovider", name]
     printed = subprocess.check_output(command, env=os.environ | bare, text=True)
     assert re.search(r"NOT RUN. No Chromium.*\n  1 in \S*test_pages.py\n$", printed)

@@ -10,7 +10,8 @@ from netdyn_pictures.live_figure import widget
 SETTINGS = {"n": "300", "delta": "0.2", "kappa_a": "20", "kappa_b": "5", "sigma": "inf"}
 
 
-def test_the_kernel_answers_with_the_degree_resolved_theory():
+def test_the_kernel_answers_with_the_degree_resolved_theory(monkeypatch):
+    monkeypatch.setattr(widget, "_PATIENCE_SECONDS", np.inf)
     answer = widget.finer_theory(SETTINGS | {"homophily": "0.3"}, 40)
     model = netdyn.two_populations(300, 0.2, 20, 5, np.inf, homophily=0.3)
     end = netdyn.degree_resolved(model, times=[40]).squeeze()

@@ -1,5 +1,6 @@
 """Figures and explorers as a reader declares them."""
 
+import importlib
 import json
 import sys
 
@@ -132,3 +133,14 @@ def test_a_variable_by_group_is_drawn_for_each():
     assert len({line.get_color() for line in pictures.predicted(ax, mean, "k_to")}) == 4
     pictures.predicted(ax, mean.expand_dims(sigma=2, axis=-1), "k_a")
     plt.close(fig)
+
+
+@pytest.mark.parametrize(
+    "name", ["explorer.views", "live_figure.bundle", "phones"]
+)
+def test_a_module_is_the_same_under_both_names(name):
+    module = importlib.import_module(f"netdyn.pictures.{name}")
+    assert module is importlib.import_module(f"netdyn_pictures.{name}")
+    assert module.__name__ == f"netdyn_pictures.{name}"
+    with pytest.raises(ModuleNotFoundError):
+        importlib.import_module("netdyn.pictures.explorer.absent")
