@@ -5,20 +5,45 @@ PINS ?= pins.txt
 CHAPTERS ?= $(wildcard book/*.ipynb)
 
 BIN := .venv/bin
-# The Pythons for which every pinned package has a wheel.
+# The Pythons for which every pinned package has a wheel. Without the pins a newer one may be tried.
 OLDEST := 11
 NEWEST := 14
 SUITS := -c 'import sys; sys.exit(not $(OLDEST) <= sys.version_info[1] <= $(if $(PINS),$(NEWEST),99))'
 READY := .venv/$(if $(PINS),pinned,newest)
+
+# An environment is stale if its Python does not suit, or is not the one that PYTHON= asks for.
+IDENTITY := -c 'import sys; print(sys.base_prefix, sys.version_info)'
+STALE := $(shell $(BIN)/python $(SUITS) 2>/dev/null || echo stale)
+ifneq ($(origin PYTHON),file)
+ifneq ($(shell $(PYTHON) $(IDENTITY) 2>/dev/null),$(shell $(BIN)/python $(IDENTITY) 2>/dev/null))
+STALE := stale
+endif
+endif
+
 # A chapter's cells share a kernel, so each file stays with one worker. Even on two cores a third
 # pays, as the others often wait for a kernel or a browser.
 PYTEST := $(BIN)/pytest --nbval --numprocesses 3 --dist loadfile --no-loadscope-reorder
+PACKAGE_TESTS := tests --ignore tests/book --ignore tests/test_project.py --ignore tests/test_setup.py
 
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 # uv leaves compiling to the first import. Unless that is kept, every kernel does it again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: book preview pdf test lint notebooks outputs lab bench lock
+.PHONY: help book preview pdf test quick lint notebooks outputs lab bench lock stale
+
+help:
+	@echo "make book       Run every chapter, and build _build/html."
+	@echo "make preview    Build the pages from the chapters' saved outputs."
+	@echo "make pdf        As make book, and print _build/html/netdyn.pdf."
+	@echo "make test       Run the linters, all tests, and nbval on every chapter."
+	@echo "make quick      Run the package's own tests, without the slowest."
+	@echo "make lint       Run the linters and the type checkers."
+	@echo "make notebooks  Run nbval alone."
+	@echo "make outputs    Refresh the chapters' saved outputs."
+	@echo "make lab        Open JupyterLab."
+	@echo "make bench      Time the engine against other programs."
+	@echo "make lock       Renew the pinned versions."
+	@echo "book/contributing.md says more."
 
 preview: export NETDYN_PREVIEW = 1
 pdf: export NETDYN_PDF = 1
@@ -30,6 +55,11 @@ book preview pdf:
 
 test: lint
 	$(PYTEST) tests $(CHAPTERS)
+
+# The workers already fill the cores, so BLAS gets no threads of its own.
+quick: $(READY).quick
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 \
+		$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile -m "not slow" $(PACKAGE_TESTS)
 
 lint: $(READY).test node_modules/.installed
 	$(BIN)/ruff check .
@@ -60,17 +90,14 @@ lock: $(READY).test
 
 # The environment is made afresh when the pins change, so that nothing unpinned stays behind. That
 # must be done by a Python from outside it.
-$(READY): pyproject.toml $(PINS) $(if $(shell $(BIN)/python $(SUITS) 2>/dev/null && echo ok),,unfit)
+$(READY): pyproject.toml $(PINS) $(STALE)
 	@PATH="$${PATH#*:}"; $(PYTHON) $(SUITS) || { \
-		echo "$(PYTHON) is not one of Python 3.$(OLDEST) to 3.$(NEWEST), which the pins cover." \
-			"Name one that is, as in: make $(MAKECMDGOALS) PYTHON=python3.13." \
-			"Or try a newer one without the pins: make $(MAKECMDGOALS) PINS=" >&2; \
+		echo "netdyn needs Python 3.$(OLDEST) to 3.$(NEWEST), and $(PYTHON) is not one of them." \
+			"Name one that is, as in: make $(MAKECMDGOALS) PYTHON=python3.13" >&2; \
 		exit 1; \
 	}; $(PYTHON) -m venv --clear .venv
 	-$(BIN)/pip install --quiet $(PINS:%=--constraint %) uv
 	touch $@
-
-.PHONY: unfit
 
 # uv is many times faster than pip, but knows nothing of an index that pip has been set up for.
 WANTED = --quiet $(PINS:%=--constraint %) --upgrade pip setuptools --editable '.[$*]'

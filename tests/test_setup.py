@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -17,6 +18,7 @@ from packaging.utils import canonicalize_name
 ROOT = Path(__file__).parents[1]
 FILES = "pins.txt", "pyproject.toml", "environment.yml"
 FOUNDATIONS = {"numpy", "scipy", "numba", "matplotlib", "jupyter-book", "ipywidgets", "nbval"}
+FOUNDATIONS |= {"notebook"}  # Binder's own would conflict with the pinned JupyterLab.
 PLATFORMS = [("linux", "x86_64"), ("darwin", "arm64"), ("darwin", "x86_64"), ("win32", "AMD64")]
 
 
@@ -87,7 +89,39 @@ def test_the_locks_name_no_index():
     assert all("integrity" in package and "resolved" not in package for package in others)
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="The Makefile needs a POSIX shell.")
+def test_the_manual_names_the_pythons_that_make_accepts():
+    makefile = (ROOT / "Makefile").read_text()
+    oldest, newest = re.findall(r"(?m)^(?:OLDEST|NEWEST) := (\d+)", makefile)
+    for name in "README.md", "book/contributing.md":
+        ranges = re.findall(r"Python\s3\.(\d+)\sto\s3\.(\d+)", (ROOT / name).read_text("utf-8"))
+        assert set(ranges) == {(oldest, newest)}
+
+
+def test_the_weekly_workflow_and_make_quick_agree_on_which_tests_are_the_packages():
+    workflow = yaml.safe_load((ROOT / ".github/workflows/weekly.yml").read_text())
+    line = f"PACKAGE_TESTS := {workflow['env']['PACKAGE_TESTS']}"
+    assert line in (ROOT / "Makefile").read_text().splitlines()
+
+
+@pytest.mark.parametrize("name", ["book", "weekly"])
+def test_every_job_of_a_workflow_has_a_time_limit(name):
+    jobs = yaml.safe_load((ROOT / f".github/workflows/{name}.yml").read_text())["jobs"]
+    assert all("timeout-minutes" in job for job in jobs.values())
+
+
+needs_make = pytest.mark.skipif(sys.platform == "win32", reason="The Makefile needs a POSIX shell.")
+
+
+@needs_make
+def test_bare_make_lists_every_target_and_builds_nothing(tmp_path):
+    makefile = Path(shutil.copy(ROOT / "Makefile", tmp_path))
+    printed = subprocess.check_output(["make"], cwd=tmp_path, text=True)
+    targets = set(re.search(r"(?m)^\.PHONY:(.*)", makefile.read_text())[1].split())
+    assert set(re.findall(r"(?m)^make (\w+)", printed)) == targets - {"help", "stale"}
+    assert list(tmp_path.iterdir()) == [makefile]
+
+
+@needs_make
 def test_make_refuses_an_unfit_python_replaces_its_environment_and_falls_back_on_pip(tmp_path):
     def script(name, text):
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
@@ -117,16 +151,20 @@ def test_make_refuses_an_unfit_python_replaces_its_environment_and_falls_back_on
         script(name, python(10))
     script("system/new", python(40))
     script("system/python3", python(12))
+    script("system/other", python(13))
     script("uv", "exit 1")
     script("pip", 'echo "$@" >> calls')
 
     for unfit in "old", "new":
         failed, said = make(".venv/pinned.book", f"PYTHON={unfit}")
-        assert failed and "Python 3.11 to 3." in said and "PYTHON=" in said and "PINS=" in said
+        assert failed and "Python 3.11 to 3." in said and "PYTHON=" in said and "PINS=" not in said
     failed, said = make(".venv/pinned.book")
     assert (
         not failed and "--constraint pins.txt --upgrade pip setuptools --editable .[book]" in said
     )
     assert "install" not in make(".venv/pinned.book")[1]
+    assert "install" not in make(".venv/pinned.book", "PYTHON=python3")[1]
+    assert ".[book]" in make(".venv/pinned.book", "PYTHON=other")[1]
+    assert "install" not in make(".venv/pinned.book")[1]  # The choice lasts.
     failed, said = make(".venv/newest.book", "PYTHON=new", "PINS=")
     assert not failed and ".[book]" in said and "pins.txt" not in said
