@@ -83,6 +83,7 @@ def continuous_time():
     return np.array(graph.edges), means
 
 
+@pytest.mark.slow
 @LAYOUTS
 @pytest.mark.parametrize(("ratio", "agrees"), [(0.25, True), (0.28, False)])
 def test_small_rates_approach_eon(layout, ratio, agrees, continuous_time):

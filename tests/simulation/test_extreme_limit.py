@@ -30,6 +30,7 @@ def test_five_nodes_have_the_factorial_weights(layout):
     assert p_value(chi, dict(enumerate(stats.binom.pmf(range(7), 6, chi.mean() / 6)))) < LEVEL
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("n_a", "n_b", "expected"), [(99, 101, 0.14), (101, 99, 0.86)])
 def test_the_filled_share_jumps_at_equal_sizes(n_a, n_b, expected):
     chi = cross_links(n_a, n_b, np.arange(20000, 60001, 100), realizations=12)

@@ -70,6 +70,7 @@ def test_setting_the_same_model_at_every_step_gives_the_unbroken_run(layout):
     assert np.array_equal(whole.edges, stepped.edges)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("layout", ["dense", "sparse"])
 def test_after_a_change_of_kappa_the_links_follow_the_exact_chain(layout):
     before, after = two_populations(4, 0, 2.5, 2, 3), two_populations(4, 0, [0.5, 3], 1, 2)

@@ -37,6 +37,7 @@ def test_a_realization_depends_on_the_seed_and_its_number_alone():
     assert not runs.equals(simulate(MODEL, 40, realizations=50, seed=2))
 
 
+@pytest.mark.slow
 def test_a_generic_processor_with_bounds_checks_gives_the_same_results():
     assert python(DIGEST, NUMBA_CPU_NAME="generic", NUMBA_BOUNDSCHECK="1") == python(DIGEST)
 
