@@ -38,9 +38,9 @@ jobs:
         with:
           python-version: "3.11"
       - run: pip install --constraint pins.txt uv
-      - run: uv pip install --system --resolution lowest-direct --editable ".[quick]"
-      # Old libraries use what their own, newer dependencies have deprecated.
-      - run: pytest --numprocesses auto --dist loadfile -W ignore::DeprecationWarning ${{ env.PACKAGE_TESTS }}
+      # The oldest Matplotlib calls what later versions of pyparsing warn of.
+      - run: uv pip install --system --resolution lowest-direct --editable ".[quick]" "pyparsing==3.2.*"
+      - run: pytest --numprocesses auto --dist loadfile ${{ env.PACKAGE_TESTS }}
 
   systems:
     runs-on: ${{ matrix.system }}

@@ -1,5 +1,6 @@
 """Solving the mean field, whose equations are in ``mean_field_equations``."""
 
+import threading
 from collections.abc import Mapping
 from typing import Any
 
@@ -17,6 +18,8 @@ from netdyn.theory.mean_field_equations import Equations
 
 _Array = NDArray[np.float64]
 _MOST_STEPS = 20_000
+# Older versions of SciPy keep the solver's state in global variables, so threads must take turns.
+_solver_lock = threading.Lock()
 
 
 def _integrate(equations: Equations, start: _Array, times: NDArray[Any]) -> _Array:
@@ -29,16 +32,17 @@ def _integrate(equations: Equations, start: _Array, times: NDArray[Any]) -> _Arr
     # The solver warns when it gives up. A filter that made this an error would be shared by all
     # threads, so we look at how far it came instead.
     try:
-        states, report = odeint(
-            equations.rates,
-            start,
-            stops,
-            Dfun=equations.jacobian,
-            rtol=tolerance,
-            atol=1e-3 * equations.fewest_links,
-            mxstep=_MOST_STEPS,
-            full_output=True,
-        )
+        with _solver_lock:
+            states, report = odeint(
+                equations.rates,
+                start,
+                stops,
+                Dfun=equations.jacobian,
+                rtol=tolerance,
+                atol=1e-3 * equations.fewest_links,
+                mxstep=_MOST_STEPS,
+                full_output=True,
+            )
         reached_every_stop = (report["tcur"] >= stops[1:]).all()
     except ODEintWarning:  # The user's own filter has made it an error.
         reached_every_stop = False
