@@ -55,6 +55,7 @@ def test_a_flipped_bit_in_an_arrays_header_costs_only_a_recomputation(tmp_path):
         xr.testing.assert_identical(run(checkpoint=tmp_path), expected)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("release", [None, released.FIRST, released.SECOND])
 def test_a_batch_is_read_whole_or_not_at_all(tmp_path, release):
     folder = tmp_path / "simulate"
@@ -109,6 +110,7 @@ def same(one, other):
 
 
 # h5netcdf trips over a file that it could only half open, when it is collected.
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:.*File.close:pytest.PytestUnraisableExceptionWarning")
 @pytest.mark.parametrize("make", [run, club])
 def test_a_saved_file_is_right_or_refused(tmp_path, make):

@@ -101,6 +101,7 @@ def test_slurm_gives_the_cores_where_there_are_no_groups(variables, cores, syste
     assert machine.cores() == cores
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="Only Linux enforces these limits.")
 @pytest.mark.parametrize("option", ["-v", "-d"])
 def test_under_ulimit_a_large_job_is_refused_and_a_small_one_runs(option):

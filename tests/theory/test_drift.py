@@ -40,6 +40,7 @@ def test_introvert_degree_is_the_mean_of_two_geometric_tails():
     np.testing.assert_allclose(law.k_b, 30.5 + offset / (upper + lower))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "model",
     [
@@ -74,6 +75,7 @@ def test_is_nan_once_the_introverts_are_overwhelmed():
     assert not law.valid.any()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("creation", ["non-neighbour", "any"])
 def test_simulation_drifts_only_under_the_papers_rule(creation):
     times = np.arange(100, 501, 4)

@@ -80,6 +80,7 @@ def final(solve, kappa, homophily, **options):
     return solve(model, times=[200], **options)[DEGREES].to_dataarray().squeeze()
 
 
+@pytest.mark.slow
 @strict
 @pytest.mark.parametrize("homophily", [1, -1])
 @pytest.mark.parametrize("name", FROM_EMPTY)

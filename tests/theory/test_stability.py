@@ -107,6 +107,7 @@ def noisy(seed, amplitude=1.0, count=20):
     return xr.Dataset({"k_bb": (("realization", "time"), values)}, {"time": t})
 
 
+@pytest.mark.slow
 def test_the_error_of_tau_is_calibrated():
     fits = [relaxation_time(noisy(seed), start=0) for seed in range(60)]
     scores = [(fit.tau - 10) / fit.error for fit in fits]

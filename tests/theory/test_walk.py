@@ -72,6 +72,7 @@ def gaps(kappa_a, kappa_b, delta, sigma):
     return np.abs(found).T
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("low", "high", "bound"), [(5, 10, 0.03), (10, 16, 0.01)])
 def test_a_scan_against_the_degree_resolved_theory(low, high, bound):
     warnings.filterwarnings("ignore", ".*probably far too low")

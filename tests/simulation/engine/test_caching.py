@@ -80,6 +80,7 @@ def python(code, **environment):
     return done.stdout
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name == "nt", reason="Windows has no limit on the size of a file.")
 def test_a_failed_write_does_not_stop_a_simulation(tmp_path):
     code = """
@@ -93,6 +94,7 @@ print(netdyn.simulate(netdyn.two_populations(), 2, seed=1).rho[0, -1].item())
     assert not list(tmp_path.rglob("*.nbc"))
 
 
+@pytest.mark.slow
 def test_without_the_compiler_simulations_say_so_and_theories_work():
     code = """
 import netdyn, pytest

@@ -37,6 +37,7 @@ def test_working_ahead_equals_one_update_at_a_time(layout, n, kappa_a, kappa_b, 
     assert network.edges.tolist() == reference.follow(model, 1, n * t, layout, creation)
 
 
+@pytest.mark.slow
 def test_the_last_lanes_of_the_largest_bit_rows():
     model = two_populations(2**16, 0, 2, 1, 4)
     network = Network(model, 1, layout="dense")
@@ -44,6 +45,7 @@ def test_the_last_lanes_of_the_largest_bit_rows():
     assert network.edges.tolist() == reference.follow(model, 1, 3 * 2**15, "dense", "non-neighbour")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("layout", ["dense", "sparse"])
 def test_memory_does_not_grow_with_time(layout):
     """The network takes over a megabyte, beside which the interpreter's own caches are small."""

@@ -46,6 +46,7 @@ def link_counts(model, t, layout):
     return np.rint(counts).astype(int)
 
 
+@pytest.mark.slow
 @layouts
 @pytest.mark.parametrize("name", TINY)
 def test_link_counts_match_enumeration(name, layout):
@@ -55,6 +56,7 @@ def test_link_counts_match_enumeration(name, layout):
     assert (abs(counts.mean(0) - mean) <= 4 * counts.std(0) / np.sqrt(len(counts))).all()
 
 
+@pytest.mark.slow
 @layouts
 @pytest.mark.parametrize(
     ("name", "wrong"),
@@ -81,6 +83,7 @@ def test_homophily_link_for_link(size, t, homophily, creation, layout):
     assert network.edges.tolist() == follow(model, 1, model.n * t, layout, creation)
 
 
+@pytest.mark.slow
 @layouts
 @pytest.mark.parametrize(
     ("delta", "homophily", "t", "values", "errors"),
@@ -97,6 +100,7 @@ def test_reference_values_with_homophily(delta, homophily, t, values, errors, la
         assert abs(mean[name] - value) < 4 * np.hypot(mean[f"{name}_sem"], error)
 
 
+@pytest.mark.slow
 @layouts
 @pytest.mark.parametrize(
     ("delta", "sigma", "reference"),
@@ -119,6 +123,7 @@ def test_reference_values_of_an_independent_program(delta, sigma, reference, lay
         assert (abs(mean[name] - values) < 4 * np.hypot(mean[f"{name}_sem"], error)).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("n", [3000, 17_000])
 def test_deeper_bit_rows_agree_with_lists(n):
     model = two_populations(n, 0.3, 12, 4, 5)

@@ -58,6 +58,7 @@ def expected():
     return run()
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows has no such signals.")
 @pytest.mark.parametrize("signals", [["SIGKILL"] * 3, ["SIGINT"]], ids=["kill", "ctrl-c"])
 def test_an_interrupted_sweep_resumes(tmp_path, expected, signals):

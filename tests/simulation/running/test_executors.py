@@ -47,16 +47,19 @@ def test_threads(expected):
         assert pool.submit(abs, -1).result() == 1  # The caller's pool is left open.
 
 
+@pytest.mark.slow
 def test_processes(expected):
     with ProcessPoolExecutor(2, mp_context=multiprocessing.get_context("spawn")) as pool:
         xr.testing.assert_identical(run(executor=pool), expected)
 
 
+@pytest.mark.slow
 def test_dask(client, expected):
     assert len(set(client.run(os.getpid).values()) - {os.getpid()}) == 2
     xr.testing.assert_identical(run(executor=client.get_executor()), expected)
 
 
+@pytest.mark.slow
 def test_dask_with_a_worker_killed_during_a_batch(client, expected, tmp_path):
     mark, executor = tmp_path / "killed", client.get_executor()
 
@@ -75,6 +78,7 @@ def test_dask_with_a_worker_killed_during_a_batch(client, expected, tmp_path):
     assert mark.exists()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("where", ["threads", "processes", "dask"])
 def test_observers_change_nothing_wherever_they_run(client, expected, where):
     def meddle(network):
@@ -94,6 +98,7 @@ def test_observers_change_nothing_wherever_they_run(client, expected, where):
     np.testing.assert_allclose(runs.links, runs.rho)
 
 
+@pytest.mark.slow
 def test_dask_is_sent_a_start_once(client, monkeypatch):
     model, sent = netdyn.two_populations(200, 0, 150, 150), []
     start = np.column_stack(np.triu_indices(200, 1))

@@ -72,6 +72,7 @@ def plain_solution(model, times):
     return [m[a] @ p[a], x[a] @ p[a] * 2 * sizes[0] / n, m[b] @ p[b]]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", [{}, {"creation": "any"}, {"homophily": -0.4}])
 def test_agrees_with_a_plain_solver(options):
     model = two_populations(18, 1 / 3, 9, 2.5, 4, **options)
@@ -174,6 +175,7 @@ def excess(theory, simulated, allowed):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("model", "allowed"),
     [
@@ -206,6 +208,7 @@ def misses(theory, simulated):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("delta", "homophily"), [(0, 0.5), (0, -0.5), (0.6, -0.6)])
 def test_follows_homophily(delta, homophily):
     model, opposite = (
@@ -217,6 +220,7 @@ def test_follows_homophily(delta, homophily):
     assert misses(netdyn.degree_resolved(opposite, times=times), simulated)
 
 
+@pytest.mark.slow
 def test_follows_a_quench():
     settled = netdyn.Network(two_populations(), seed=1)
     settled.advance(300)

@@ -84,6 +84,7 @@ class PlainChain:
         return y[:, :size], y[:, size:].reshape(-1, size, size)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("homophily", [0, -0.4])
 def test_agrees_with_the_full_covariance_matrix(homophily):
     model = two_populations(9, 1 / 9, 4, 1.5, 3, homophily=homophily)
@@ -111,6 +112,7 @@ def test_while_nobody_cuts_the_links_are_multinomial():
     assert result.rho_std[1] < 0.01 * across
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("from_links", [False, True])
 def test_agrees_with_the_simulation(from_links):
     model, times, count = two_populations(200, 0.3, 20, 4, homophily=0.2), [2, 12, 25, 60], 4000
@@ -122,6 +124,7 @@ def test_agrees_with_the_simulation(from_links):
         assert abs(ratio - 1).max() < 4 / np.sqrt(2 * count)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("delta", "time"), [(0, 5), (0.5, 30)])
 def test_both_corrections_to_independent_jumps_matter(delta, time, monkeypatch):
     model, count = two_populations(delta=delta), 2000

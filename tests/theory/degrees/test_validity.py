@@ -23,6 +23,7 @@ def errors(model, theory, count):
     return off.any(axis=0), (gap <= np.maximum(0.005 * means, noise)).all(axis=0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("model", "times", "count"),
     [
@@ -41,6 +42,7 @@ def test_just_the_wrong_prediction_is_flagged(model, times, count):
     assert not (theory - theory).k_ab.any()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "model",
     [
@@ -55,6 +57,7 @@ def test_right_predictions_near_the_hard_cases_pass(model):
     assert theory.valid.all()
 
 
+@pytest.mark.slow
 def test_all_three_theories_warn_and_the_flag_is_saved(tmp_path):
     model = two_populations(40, 0, 36, 3)
     with pytest.warns(UserWarning, match=UNRELIABLE):

@@ -39,12 +39,14 @@ def largest_z(runs, exact):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", MODELS.values(), ids=MODELS)
 def test_exact_means_match_the_simulation(model):
     runs = netdyn.simulate(model, times=TIMES, realizations=10_000, seed=1)
     assert largest_z(runs, master_equation(model, times=TIMES)) < 4.5
 
 
+@pytest.mark.slow
 def test_only_the_exact_distribution_matches_the_simulation():
     runs = netdyn.simulate(SMALL, times=[4], realizations=20_000, seed=2)
     counts = np.rint([1.5 * runs.k_aa, 3 * runs.k_ab, 1.5 * runs.k_bb]).astype(int)
