@@ -63,7 +63,7 @@ def of_sweep(
 
 
 def _same_in_all(name: str, calls: Sequence[Mapping[str, Any]]) -> bool:
-    values = [call.get(name) for call in calls]
+    values: list[Any] = [call.get(name) for call in calls]
     return all(value is values[0] or np.array_equal(value, values[0]) for value in values)
 
 

@@ -135,9 +135,7 @@ def test_a_variable_by_group_is_drawn_for_each():
     plt.close(fig)
 
 
-@pytest.mark.parametrize(
-    "name", ["explorer.views", "live_figure.bundle", "phones"]
-)
+@pytest.mark.parametrize("name", ["explorer.views", "live_figure.bundle", "phones"])
 def test_a_module_is_the_same_under_both_names(name):
     module = importlib.import_module(f"netdyn.pictures.{name}")
     assert module is importlib.import_module(f"netdyn_pictures.{name}")
