@@ -40,6 +40,7 @@ def test_introvert_degree_is_the_mean_of_two_geometric_tails():
     np.testing.assert_allclose(law.k_b, 30.5 + offset / (upper + lower))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "model",
     [
@@ -74,6 +75,7 @@ def test_is_nan_once_the_introverts_are_overwhelmed():
     assert not law.valid.any()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("creation", ["non-neighbour", "any"])
 def test_simulation_drifts_only_under_the_papers_rule(creation):
     times = np.arange(100, 501, 4)
@@ -99,3 +101,11 @@ def test_simulation_drifts_only_under_the_papers_rule(creation):
 def test_refusals(model, message):
     with pytest.raises(ValueError, match=message):
         netdyn.drift(model, 10)
+
+
+@pytest.mark.parametrize("theory", [netdyn.drift, netdyn.fluctuations])
+def test_valid_is_a_mask_and_results_subtract_without_it(theory):
+    one, other = (theory(two_populations(n, 0, 30, 5), times=[1, 2]) for n in (400, 800))
+    assert one.valid.dtype == bool
+    difference = one - other.drop_vars("valid")
+    assert difference.k_ab.equals(one.k_ab - other.k_ab)

@@ -6,6 +6,7 @@ import sys
 
 import numba
 import pytest
+from numba.core import caching
 
 from netdyn.simulation.engine.compiling import cached
 
@@ -41,7 +42,7 @@ def folder(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("suffix", ["nbc", "nbi"])
 @pytest.mark.parametrize("damage", DAMAGE)
-def test_a_damaged_file_is_compiled_afresh_and_mended(damage, suffix, folder):
+def test_a_damaged_file_is_compiled_afresh_and_replaced(damage, suffix, folder):
     assert [hits(1), hits(1)] == [False, True]
     (path,) = folder.rglob(f"*.{suffix}")
     path.write_bytes(DAMAGE[damage](path.read_bytes()))
@@ -64,6 +65,14 @@ def test_a_folder_in_a_files_place_stops_nothing(folder):
     assert not hits(1)
 
 
+@pytest.mark.parametrize("name", ["IndexDataCacheFile", "FunctionCache"])
+def test_a_numba_without_a_private_class_costs_only_the_cache(name, folder, monkeypatch):
+    assert [hits(1), hits(1)] == [False, True]
+    monkeypatch.delitem(sys.modules, "netdyn.simulation.engine.disk_cache")
+    monkeypatch.delattr(caching, name)
+    assert not hits(1)
+
+
 def python(code, **environment):
     command = [sys.executable, "-B", "-c", code]
     done = subprocess.run(command, env=os.environ | environment, capture_output=True, text=True)
@@ -71,6 +80,7 @@ def python(code, **environment):
     return done.stdout
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name == "nt", reason="Windows has no limit on the size of a file.")
 def test_a_failed_write_does_not_stop_a_simulation(tmp_path):
     code = """
@@ -84,6 +94,7 @@ print(netdyn.simulate(netdyn.two_populations(), 2, seed=1).rho[0, -1].item())
     assert not list(tmp_path.rglob("*.nbc"))
 
 
+@pytest.mark.slow
 def test_without_the_compiler_simulations_say_so_and_theories_work():
     code = """
 import netdyn, pytest

@@ -3,10 +3,12 @@
 import multiprocessing
 import os
 import pickle
-import signal
 from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor
 
+import dask
 import numpy as np
+import patience
+import psutil
 import pytest
 import xarray as xr
 from distributed import Client, LocalCluster
@@ -27,11 +29,13 @@ def expected():
 
 @pytest.fixture(scope="module")
 def client():
+    limits = "comm.timeouts.connect", "comm.timeouts.tcp", "scheduler.worker-ttl"
     with (
+        dask.config.set({f"distributed.{limit}": f"{patience.SECONDS}s" for limit in limits}),
         LocalCluster(
             n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
         ) as cluster,
-        Client(cluster, timeout=120) as client,
+        Client(cluster, timeout=patience.SECONDS) as client,
     ):
         yield client
 
@@ -43,34 +47,38 @@ def test_threads(expected):
         assert pool.submit(abs, -1).result() == 1  # The caller's pool is left open.
 
 
+@pytest.mark.slow
 def test_processes(expected):
     with ProcessPoolExecutor(2, mp_context=multiprocessing.get_context("spawn")) as pool:
         xr.testing.assert_identical(run(executor=pool), expected)
 
 
+@pytest.mark.slow
 def test_dask(client, expected):
     assert len(set(client.run(os.getpid).values()) - {os.getpid()}) == 2
     xr.testing.assert_identical(run(executor=client.get_executor()), expected)
 
 
+@pytest.mark.slow
 def test_dask_with_a_worker_killed_during_a_batch(client, expected, tmp_path):
-    mark, dask = tmp_path / "killed", client.get_executor()
+    mark, executor = tmp_path / "killed", client.get_executor()
 
     def die_once(function, *arguments):
         try:
             mark.touch(exist_ok=False)
         except FileExistsError:
             return function(*arguments)
-        return os.kill(os.getpid(), signal.SIGKILL)
+        return psutil.Process().kill()
 
     class Unlucky(Executor):
         def submit(self, *call):
-            return dask.submit(die_once, *call)
+            return executor.submit(die_once, *call)
 
     xr.testing.assert_identical(run(executor=Unlucky()), expected)
     assert mark.exists()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("where", ["threads", "processes", "dask"])
 def test_observers_change_nothing_wherever_they_run(client, expected, where):
     def meddle(network):
@@ -90,6 +98,7 @@ def test_observers_change_nothing_wherever_they_run(client, expected, where):
     np.testing.assert_allclose(runs.links, runs.rho)
 
 
+@pytest.mark.slow
 def test_dask_is_sent_a_start_once(client, monkeypatch):
     model, sent = netdyn.two_populations(200, 0, 150, 150), []
     start = np.column_stack(np.triu_indices(200, 1))
