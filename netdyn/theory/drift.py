@@ -36,12 +36,15 @@ def drift(
     """Return the closed-form law for the slow drift of the intermediate regime.
 
     With a = N_a / N, b = N_b / N and s = t / N, an extrovert has yet to meet the share w of the
-    others, and an introvert gets Phi links per step from extroverts::
+    others, and an introvert gets Phi links per time step from extroverts::
 
         a (1 - w) - b ln w = 2 s
         Phi   = a / (a w + b)
         c_b   = (1 - Phi) / 2
         theta = 2 (a + Phi / c_b)
+
+    The last line assumes that an introvert's mix of links does not depend on its degree, as
+    :func:`plateau` does.
 
     Parameters
     ----------

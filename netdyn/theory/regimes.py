@@ -48,7 +48,8 @@ class CrossoverTimes:
     t2 : float
         When the extroverts reach theirs, to leading order: kappa_a / (1 + delta).
     t2_corrected : float
-        The same, counting the cross links that they hold on the plateau.
+        The same, counting the cross links that they hold on the plateau. This is the paper's own
+        condition, its equation (31), before it drops those links for kappa_b << kappa_a.
     """
 
     t1: float
@@ -206,6 +207,10 @@ def plateau(model: Model, *, spread: bool = False) -> Plateau:
     ``h`` and ``theta`` depend on ``delta`` alone. The degrees depend on the model's ``sigma``
     too, through k_b = kappa_b (1 / h - 1) ** (1 / sigma); ``sigma=inf`` gives the paper's values.
 
+    The balances assume that an introvert's mix of links does not depend on its degree, also with
+    ``spread``. Between equal groups that is good to about 1 %. With a majority of extroverts the
+    network's ``theta`` is several per cent higher, unless ``kappa_b`` is large.
+
     Parameters
     ----------
     model : Model
@@ -246,7 +251,8 @@ def fixed_point(model: Model, *, spread: bool = False) -> FixedPoint:
     model : Model
         Two groups with the paper's rule, and preferred degrees that are finite and above 0.
     spread : bool
-        Take k_a and k_b from the walk, as in :func:`plateau`.
+        Take k_a and k_b from the walk, as in :func:`plateau`, and with the same assumption about
+        the mix of links.
     """
     a, b = require(model, "fixed_point", pair=True, uniform=True, fermi=True, neutral=True).groups
     if not (0 < a.kappa < math.inf and 0 < b.kappa < math.inf):

@@ -1,39 +1,18 @@
 """The chapters' explorers in the built book, offline, against the package."""
 
-import ast
 import json
-from pathlib import Path
 from urllib.parse import unquote
 
-import nbformat
+import explorers
 import numpy as np
 import pytest
-import yaml
 
 import netdyn
 
-ROOT = Path(__file__).parents[2]
-PARTS = yaml.safe_load((ROOT / "_toc.yml").read_text(encoding="utf-8"))["parts"]
-FINE = [*(entry["file"] for entry in PARTS[0]["chapters"]), "book/queue"]
+CELLS = [pytest.param(*cell, id=f"{cell[0]}-{cell[1]}") for cell in explorers.cells()]
 # Everything that an explorer has drawn, as one text.
 PICTURES = """root => [...root.querySelectorAll("canvas, img")]
     .map(picture => picture.src ?? picture.toDataURL()).join()"""
-
-
-def explorer_cells():
-    """Yield each explorer's page, its number there, and its code with its chapter's imports."""
-    for path in sorted(ROOT.glob("book/*.ipynb")):
-        code = [cell.source for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
-        for number, cell in enumerate(cell for cell in code if "pictures.Explorer(" in cell):
-            name = f"book/{path.stem}"
-            yield pytest.param(name, number, f"{code[0]}\n{cell}", id=f"{path.stem}-{number}")
-
-
-def explorer_of(code):
-    *body, last = ast.parse(code).body
-    names = {}
-    exec(compile(ast.Module(body, []), "cell", "exec"), names)
-    return eval(ast.unparse(last), names)
 
 
 def box_on(page, site, name, number):
@@ -69,31 +48,32 @@ def drag(page, slider, start, end):
     page.mouse.up()
 
 
-@pytest.mark.parametrize(("name", "number", "code"), list(explorer_cells()))
+@pytest.mark.parametrize(("name", "number", "code"), CELLS)
 def test_dragged_sliders_show_what_the_function_computes(name, number, code, site, phone):
-    explorer = explorer_of(code)
+    explorer = explorers.made_by(code)
     box = box_on(phone, site, name, number)
     indices = [slider.index for slider in explorer.sliders.values()]
     assert_shows(box, explorer.view(indices))
     for i, slider in enumerate(explorer.sliders.values()):
         control = box.locator("input").nth(i)
         stops = int(control.get_attribute("max")) + 1
-        assert stops == len(slider.values) >= (21 if name in FINE else 2)
+        assert stops == len(slider.values) >= (21 if name in explorers.FINE else 2)
         far_end = 0 if slider.index >= stops / 2 else stops - 1
         before = box.evaluate(PICTURES)
-        for indices[i] in drag(phone, control, slider.index, far_end):
+        for stop in drag(phone, control, slider.index, far_end):
+            indices[i] = stop
             redrawn = f"([root, before]) => ({PICTURES})(root) !== before"
             phone.wait_for_function(redrawn, arg=[box.element_handle(), before])
             before = box.evaluate(PICTURES)
             assert box.locator("output").nth(i).text_content() == slider.texts[indices[i]]
-            if name in FINE:  # The other chapters' views are slow to compute.
+            if name in explorers.FINE:  # The other chapters' views are slow to compute.
                 assert_shows(box, explorer.view(indices))
     assert_shows(box, explorer.view(indices))
 
 
-@pytest.mark.parametrize(("name", "number", "code"), list(explorer_cells()))
+@pytest.mark.parametrize(("name", "number", "code"), CELLS)
 def test_every_setting_has_something_to_see_and_markers_at_the_dots(name, number, code, site):
-    explorer = explorer_of(code)
+    explorer = explorers.made_by(code)
     assert all(panel.xlim and panel.ylim for panel in explorer._panels), (
         "It would be slow to appear."
     )
@@ -106,7 +86,7 @@ def test_every_setting_has_something_to_see_and_markers_at_the_dots(name, number
         for _, panel, _, _, _, y in view["curves"]:
             values = np.array(stored["arrays"][y], float)
             low, high = stored["panels"][panel]["ylim"]
-            if name in FINE:
+            if name in explorers.FINE:
                 assert not (values > high).any(), indices
                 assert stored["panels"][panel]["log_y"] or not (values < low).any(), indices
         heights = [y for curve in view["curves"] for y in stored["arrays"][curve[5]]]

@@ -1,4 +1,4 @@
-"""The laboratory notebook in a real JupyterLab on loopback."""
+"""The laboratory notebook and the chapters' explorers, in a real JupyterLab on loopback."""
 
 import json
 import os
@@ -7,8 +7,10 @@ import socket
 import subprocess
 import sys
 import time
+from contextlib import contextmanager
 from pathlib import Path
 
+import explorers
 import nbformat
 import patience
 import pytest
@@ -32,32 +34,25 @@ def listening_address(folder):
     return None if refused else details["url"]
 
 
-@pytest.fixture
-def lab(browser, tmp_path):
-    notebook = nbformat.read(Path(__file__).parents[2] / "book" / "laboratory.ipynb", 4)
-    for cell in notebook.cells:
-        if cell.cell_type == "code":
-            cell.outputs = []
-    notebook.cells.insert(0, nbformat.v4.new_code_cell(UNHURRIED))
-    # The opening page's figures come along, to spare a second server.
-    for kind in "staircase", "rule":
-        notebook.cells.append(nbformat.v4.new_code_cell(f"pictures.LiveFigure({kind!r})"))
-    nbformat.write(notebook, tmp_path / "laboratory.ipynb")
+@contextmanager
+def running(notebook, browser, folder):
+    """Yield a page on which JupyterLab has been told to run all cells of the notebook."""
+    nbformat.write(notebook, folder / "notebook.ipynb")
     token = secrets.token_hex()
-    folders = "JUPYTER_RUNTIME_DIR", "JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR"
-    environment = os.environ | dict.fromkeys(folders, str(tmp_path))
+    variables = "JUPYTER_RUNTIME_DIR", "JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR"
+    environment = os.environ | dict.fromkeys(variables, str(folder))
     environment |= {"JUPYTER_TOKEN": token, "NETDYN_PROGRESS": "1"}
     command = [sys.executable, "-m", "jupyterlab", "--no-browser", "--allow-root", "--ip=127.0.0.1"]
     command += ["--expose-app-in-browser", "--LabApp.extension_manager=readonly"]
     command += ["--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate"]
     command += [f"--MappingKernelManager.kernel_info_timeout={patience.SECONDS}"]
-    server = subprocess.Popen(command, cwd=tmp_path, env=environment)
+    server = subprocess.Popen(command, cwd=folder, env=environment)
     page = browser.new_page(viewport={"width": 1200, "height": 7000})
     try:
-        while not (address := listening_address(tmp_path)):
+        while not (address := listening_address(folder)):
             assert server.poll() is None
             time.sleep(0.2)
-        page.goto(f"{address}lab/tree/laboratory.ipynb?token={token}")
+        page.goto(f"{address}lab/tree/notebook.ipynb?token={token}")
         page.wait_for_function(
             "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status"
             " === 'idle'"
@@ -68,6 +63,51 @@ def lab(browser, tmp_path):
         page.close()
         server.terminate()
         server.wait()
+
+
+@pytest.fixture
+def lab(browser, tmp_path):
+    notebook = nbformat.read(Path(__file__).parents[2] / "book" / "laboratory.ipynb", 4)
+    for cell in notebook.cells:
+        if cell.cell_type == "code":
+            cell.outputs = []
+    notebook.cells.insert(0, nbformat.v4.new_code_cell(UNHURRIED))
+    # The opening page's figures come along, to spare another server.
+    for kind in "staircase", "rule":
+        notebook.cells.append(nbformat.v4.new_code_cell(f"pictures.LiveFigure({kind!r})"))
+    with running(notebook, browser, tmp_path) as page:
+        yield page
+
+
+def test_the_papers_sliders_have_their_stops_and_redraw_as_they_are_dragged(browser, tmp_path):
+    codes = [code for name, _, code in explorers.cells() if name in explorers.FINE]
+    folded = {"jupyter": {"source_hidden": True}}
+    cells = [nbformat.v4.new_code_cell(code, metadata=folded) for code in codes]
+    # Nothing but the starting view may be computed before an explorer appears.
+    cells.append(nbformat.v4.new_code_cell("print('all settings computed:', '_views' in vars(_))"))
+    kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
+    with running(nbformat.v4.new_notebook(cells=cells, metadata=kernel), browser, tmp_path) as page:
+        printed = page.locator(".jp-RenderedText", has_text="all settings computed:")
+        assert printed.inner_text().split()[-1] == "False"
+        for number, code in enumerate(codes):
+            explorer = explorers.made_by(code)
+            box = page.locator(".jp-OutputArea-output > .widget-vbox").nth(number)
+            indices = [slider.index for slider in explorer.sliders.values()]
+            for i, slider in enumerate(explorer.sliders.values()):
+                handle = box.locator(".noUi-handle").nth(i)
+                stops = float(handle.get_attribute("aria-valuemax")) + 1
+                assert stops == len(slider.values) >= 21
+                picture = box.locator("img").last
+                before = picture.get_attribute("src")
+
+                handle.hover()
+                page.mouse.down()
+                indices[i] = 5
+                track = box.locator(".noUi-base").nth(i).bounding_box()
+                page.mouse.move(track["x"] + track["width"] * indices[i] / (stops - 1), track["y"])
+                expect(box).to_contain_text(explorer.view(indices).text.replace("_", ""))
+                expect(picture).not_to_have_attribute("src", before)
+                page.mouse.up()
 
 
 def test_sliders_and_the_button_work_from_the_kernel(lab):

@@ -46,7 +46,7 @@ def test_shuffled_nodes_labels_and_rows(data, n, groups, kind):
         xr.DataArray(rows.kappa),
         "wish",
         graph.nodes(data="wish"),
-        {group: part.kappa for group, part in rows.groupby("group")},
+        {group: part.kappa for group, part in rows.groupby("group", observed=True)},
     ]
     kappa = data.draw(st.sampled_from(forms))
     network = Network.from_networkx(graph, table.group[shuffled(labels)], kappa=kappa, sigma=kappa)

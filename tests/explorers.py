@@ -1,0 +1,28 @@
+"""The chapters' explorers, each of which needs only its own cell and its chapter's imports."""
+
+import ast
+from pathlib import Path
+
+import nbformat
+import yaml
+
+ROOT = Path(__file__).parents[1]
+PARTS = yaml.safe_load((ROOT / "_toc.yml").read_text(encoding="utf-8"))["parts"]
+# The chapters whose sliders have at least 21 stops: those of "The paper", and the queue.
+FINE = [*(entry["file"] for entry in PARTS[0]["chapters"]), "book/queue"]
+
+
+def cells():
+    """Yield each explorer's page, its number there, and its code with its chapter's imports."""
+    for path in sorted(ROOT.glob("book/*.ipynb")):
+        code = [cell.source for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
+        for number, cell in enumerate(cell for cell in code if "pictures.Explorer(" in cell):
+            yield f"book/{path.stem}", number, f"{code[0]}\n{cell}"
+
+
+def made_by(code):
+    """Return the explorer with which the code ends."""
+    *body, last = ast.parse(code).body
+    names = {}
+    exec(compile(ast.Module(body, []), "cell", "exec"), names)
+    return eval(ast.unparse(last), names)
