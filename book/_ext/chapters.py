@@ -26,7 +26,10 @@ _MEMORY_PER_CHAPTER = 1_500_000_000
 # reaches it, and no slow machine.
 HANG_SECONDS = 1800
 # These start first, so that no core is left waiting for one of them at the end.
-_LONGEST = "beyond-mean-field", "report", "ratios", "more-people", "homophily", "drift"
+_LONGEST = (
+    *("ratios", "beyond-mean-field", "report", "homophily", "three-regimes", "epidemics", "drift"),
+    *("fluctuations", "queue", "more-people", "limits", "stability", "late", "laboratory"),
+)
 
 
 def prepare() -> None:

@@ -62,8 +62,8 @@ class _Epidemic(Job):
                 network.spread(row + 1, watch)
                 seen.append(look(network.health.sick))
         network.spread(self.times.size, watch)
-        _, links, chances, totals = network.series
-        k_to, c = network.means(links, chances)
+        _, links, c_sums, totals = network.series
+        k_to, c = network.means(links, c_sums)
         found = {"k_to": k_to, "c": c, "prevalence": totals[:, -1] / self.model.n}
         found["group_prevalence"] = np.diff(totals, prepend=0) / self.model.sizes
         return found | ({OBSERVED: np.array(seen)} if look else {})

@@ -11,6 +11,7 @@ from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from typing import ParamSpec, TypeVar
 
+import scipy.linalg  # noqa: F401  Loads both libraries, so that one search finds them.
 from threadpoolctl import ThreadpoolController
 
 from netdyn._support import machine
@@ -21,6 +22,12 @@ _Result = TypeVar("_Result")
 _lock = threading.Lock()
 
 
+@functools.cache
+def _libraries() -> ThreadpoolController:
+    """Return the loaded BLAS libraries. The search takes longer than a small theory does."""
+    return ThreadpoolController().select(user_api="blas")
+
+
 def _lowered() -> AbstractContextManager[object]:
     """Lower each library that has too many threads, and return a context that puts them back.
 
@@ -28,7 +35,7 @@ def _lowered() -> AbstractContextManager[object]:
     the one that lowered it puts it back, so that it ends as it began.
     """
     cores = machine.cores()
-    libraries = ThreadpoolController().select(user_api="blas")
+    libraries = _libraries()
     with _lock:
         excessive = [
             library["filepath"]
