@@ -66,9 +66,10 @@ def test_dragged_sliders_show_what_the_function_computes(name, number, code, sit
             phone.wait_for_function(redrawn, arg=[box.element_handle(), before])
             before = box.evaluate(PICTURES)
             assert box.locator("output").nth(i).text_content() == slider.texts[indices[i]]
-            if name in explorers.FINE:  # The other chapters' views are slow to compute.
-                assert_shows(box, explorer.view(indices))
-    assert_shows(box, explorer.view(indices))
+            assert_shows(box, explorer.view(indices))
+        # Go back, since at the far end the next slider may have no effect.
+        control.fill(str(slider.index))
+        indices[i] = slider.index
 
 
 @pytest.mark.parametrize(("name", "number", "code"), CELLS)

@@ -81,10 +81,13 @@ def lab(browser, tmp_path):
 
 def test_the_papers_sliders_have_their_stops_and_redraw_as_they_are_dragged(browser, tmp_path):
     codes = [code for name, _, code in explorers.cells() if name in explorers.FINE]
-    folded = {"jupyter": {"source_hidden": True}}
-    cells = [nbformat.v4.new_code_cell(code, metadata=folded) for code in codes]
+    sources = [f"import sys; sys.path.append({str(explorers.ROOT / 'tests')!r}); import explorers"]
+    # Each explorer gets names of its own, as in its chapter.
+    sources += [f"explorers.made_by({code!r})" for code in codes]
     # Nothing but the starting view may be computed before an explorer appears.
-    cells.append(nbformat.v4.new_code_cell("print('all settings computed:', '_views' in vars(_))"))
+    sources.append("print('all settings computed:', '_views' in vars(_))")
+    folded = {"jupyter": {"source_hidden": True}}
+    cells = [nbformat.v4.new_code_cell(source, metadata=folded) for source in sources]
     kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
     with running(nbformat.v4.new_notebook(cells=cells, metadata=kernel), browser, tmp_path) as page:
         printed = page.locator(".jp-RenderedText", has_text="all settings computed:")
