@@ -89,7 +89,8 @@ def _bind_punctuation(app: Any, tree: Any, page: str) -> None:
 def _bind_errors(app: Any, tree: Any, page: str) -> None:
     """Keep a number on one line with its error and its per cent sign."""
     for text in list(tree.findall(nodes.Text)):
-        bound = text.replace(" ± ", "\N{NBSP}±\N{NBSP}").replace(" %", "\N{NBSP}%")
+        bound = text.replace(" ± ", "\N{NBSP}±\N{NBSP}")
+        bound = re.sub(r"(?<=\d) ?%", "\N{NBSP}%", bound)
         if bound != text and isinstance(text.parent, nodes.paragraph):
             text.parent.replace(text, nodes.Text(bound))
 
