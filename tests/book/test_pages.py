@@ -220,3 +220,16 @@ def test_a_run_without_a_browser_ends_by_saying_what_it_left_out(tmp_path):
     command = [sys.executable, "-m", "pytest", "-p", "no:cacheprovider", name]
     printed = subprocess.check_output(command, env=os.environ | bare, text=True)
     assert re.search(r"NOT RUN. No Chromium.*\n  1 in \S*test_pages.py\n$", printed)
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_no_line_of_text_begins_with_a_per_cent_sign(name):
+    """MyST would take the line for a comment, and leave it out without a word."""
+    if (ROOT / f"{name}.md").exists():
+        texts = [(ROOT / f"{name}.md").read_text(encoding="utf-8")]
+    else:
+        cells = nbformat.read(ROOT / f"{name}.ipynb", 4).cells
+        texts = [cell.source for cell in cells if cell.cell_type == "markdown"]
+        outputs = [output for cell in cells for output in cell.get("outputs", [])]
+        texts += [output.get("data", {}).get("text/markdown", "") for output in outputs]
+    assert not re.findall(r"^ *%.*", "\n".join(texts), re.MULTILINE)
