@@ -19,6 +19,7 @@ _MOST_RULE_CALLS = 10**7
 
 def _sentinel(value: Any) -> Any:
     """Return a new object that equals ``value``, and that ``is`` tells from any other."""
+    # copy.copy would hand back the very same string or float. Parsing makes a new one.
     return json.loads(json.dumps(value))
 
 

@@ -27,8 +27,20 @@ _MEMORY_PER_CHAPTER = 1_500_000_000
 HANG_SECONDS = 1800
 # These start first, so that no core is left waiting for one of them at the end.
 _LONGEST = (
-    *("ratios", "beyond-mean-field", "report", "homophily", "three-regimes", "epidemics", "drift"),
-    *("fluctuations", "queue", "more-people", "limits", "stability", "late", "laboratory"),
+    "ratios",
+    "beyond-mean-field",
+    "report",
+    "homophily",
+    "three-regimes",
+    "epidemics",
+    "drift",
+    "fluctuations",
+    "queue",
+    "more-people",
+    "limits",
+    "stability",
+    "late",
+    "laboratory",
 )
 
 

@@ -86,7 +86,7 @@ def _bind_punctuation(app: Any, tree: Any, page: str) -> None:
             parent[place] = nodes.inline("", "", *parts, classes=["unbroken"])
 
 
-def _bind_errors(app: Any, tree: Any, page: str) -> None:
+def _bind_numbers(app: Any, tree: Any, page: str) -> None:
     """Keep a number on one line with its error and its per cent sign."""
     for text in list(tree.findall(nodes.Text)):
         bound = text.replace(" ± ", "\N{NBSP}±\N{NBSP}")
@@ -99,6 +99,6 @@ def setup(app: Any) -> dict[str, bool]:
     """Register the extension."""
     app.connect("doctree-read", _describe_images)
     app.connect("doctree-read", _link_settings)
-    for change in _lay_out_equations, _mark_captions, _bind_punctuation, _bind_errors:
+    for change in _lay_out_equations, _mark_captions, _bind_punctuation, _bind_numbers:
         app.connect("doctree-resolved", change)
     return {"parallel_read_safe": True}

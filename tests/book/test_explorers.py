@@ -1,5 +1,6 @@
 """The chapters' explorers in the built book, offline, against the package."""
 
+import itertools
 import json
 from urllib.parse import unquote
 
@@ -42,7 +43,9 @@ def drag(page, slider, start, end):
 
     page.mouse.move(x(start), y)
     page.mouse.down()
-    for stop in sorted({(start + end) // 2, end} - {start}, reverse=end < start):
+    halfway = (start + end) // 2
+    stops = [end] if halfway in (start, end) else [halfway, end]
+    for stop in stops:
         page.mouse.move(x(stop), y)
         yield stop
     page.mouse.up()
@@ -72,30 +75,45 @@ def test_dragged_sliders_show_what_the_function_computes(name, number, code, sit
         indices[i] = slider.index
 
 
-@pytest.mark.parametrize(("name", "number", "code"), CELLS)
-def test_every_setting_has_something_to_see_and_markers_at_the_dots(name, number, code, site):
-    explorer = explorers.made_by(code)
-    assert all(panel.xlim and panel.ylim for panel in explorer._panels), (
-        "It would be slow to appear."
-    )
+def stored_in(site, name, number):
+    """Return what the page holds for one explorer: the views of all its settings."""
     html = (site / f"{name}.html").read_text(encoding="utf-8")
     after_caption = html.split('<p class="explorer-caption">')[1 + number]
-    stored = json.loads(after_caption.split('json">')[1].split("</script>")[0])
+    return json.loads(after_caption.split('json">')[1].split("</script>")[0])
+
+
+def curves_of(view, stored):
+    """Yield the panel, the style and the heights of each curve in a stored view."""
+    for _, panel, style, _, _, y in view["curves"]:
+        yield stored["panels"][panel], style, np.array(stored["arrays"][y], float)
+
+
+@pytest.mark.parametrize(("name", "number", "code"), CELLS)
+def test_every_setting_has_something_to_see_within_its_axes(name, number, code, site):
+    stored = stored_in(site, name, number)
+    for view in stored["views"]:
+        curves = list(curves_of(view, stored))
+        assert view.get("drawing") or any(np.isfinite(heights).any() for _, _, heights in curves)
+        if name in explorers.FINE:
+            for panel, _, heights in curves:
+                low, high = panel["ylim"]
+                assert not ((heights < low) | (heights > high)).any(), view["text"]
+
+
+@pytest.mark.parametrize(("name", "number", "code"), CELLS)
+def test_limits_are_given_and_markers_come_at_the_dots(name, number, code, site):
+    explorer = explorers.made_by(code)
+    for panel in explorer._panels:
+        assert panel.xlim and panel.ylim, "It would be slow to appear in JupyterLab."
     sliders = list(explorer.sliders.values())
-    settings = np.ndindex(*(len(slider.values) for slider in sliders))
-    for indices, view in zip(settings, stored["views"], strict=True):
-        for _, panel, _, _, _, y in view["curves"]:
-            values = np.array(stored["arrays"][y], float)
-            low, high = stored["panels"][panel]["ylim"]
-            if name in explorers.FINE:
-                assert not (values > high).any(), indices
-                assert stored["panels"][panel]["log_y"] or not (values < low).any(), indices
-        heights = [y for curve in view["curves"] for y in stored["arrays"][curve[5]]]
-        assert view.get("drawing") or any(y is not None for y in heights)
+    stored = stored_in(site, name, number)
+    settings = itertools.product(*(slider.values for slider in sliders))
+    for setting, view in zip(settings, stored["views"], strict=True):
         if any(slider.marked for slider in sliders):
-            places = zip(sliders, indices, strict=True)
-            on_dots = all(slider.values[i] in slider.marked for slider, i in places)
-            assert any(curve[2] == "points" for curve in view["curves"]) == on_dots
+            pairs = zip(setting, sliders, strict=True)
+            on_dots = all(value in slider.marked for value, slider in pairs)
+            has_markers = any(style == "points" for _, style, _ in curves_of(view, stored))
+            assert has_markers == on_dots, setting
 
 
 def last_ratio(sigma, kappa_a):

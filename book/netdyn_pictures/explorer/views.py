@@ -43,8 +43,7 @@ class Slider:
         gaps = np.diff(np.unique([value for value in self.values if np.isfinite(value)]))
         self._gap = gaps.min(initial=1)  # What is far smaller than this is rounding.
         self._place("start", self.start)
-        for value in self.marked:
-            self._place("marked", value)
+        self._marked_places = sorted({self._place("marked", value) for value in self.marked})
 
     def _place(self, argument: str, value: float) -> int:
         """Return where ``value`` stands among the values, or refuse one that is not there."""
@@ -61,10 +60,6 @@ class Slider:
     def index(self) -> int:
         """The place of ``start`` among the values."""
         return self._place("start", self.start)
-
-    @property
-    def _marked_places(self) -> list[int]:
-        return [self._place("marked", value) for value in self.marked]
 
     @property
     def texts(self) -> list[str]:

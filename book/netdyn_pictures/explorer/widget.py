@@ -88,7 +88,7 @@ def box(
 
     for slider in sliders:
         options = slider.texts
-        for place in set(slider._marked_places):
+        for place in slider._marked_places:
             options[place] += f" {DOT}"
         control = ipywidgets.SelectionSlider(
             options=options,
