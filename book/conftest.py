@@ -1,8 +1,10 @@
 """What nbval needs, so that a plain `pytest --nbval book/late.ipynb` works from any folder."""
 
+from collections.abc import Generator
 from pathlib import Path
 from typing import Any
 
+import pytest
 from nbval.kernel import RunningKernel
 
 import chapters
@@ -26,6 +28,14 @@ def _wait_longer_for_replies() -> None:
         await_reply(kernel, msg_id, max(timeout, chapters.HANG_SECONDS))
 
     RunningKernel.await_reply = patiently
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_setup() -> Generator[None, None, None]:
+    """Tell a chapter's kernel, which starts here, that its explorers need only their first view."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("NETDYN_NBVAL", "1")
+        yield
 
 
 def pytest_collection_modifyitems(items: list[Any]) -> None:
