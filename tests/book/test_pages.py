@@ -181,8 +181,11 @@ def test_jupyterlab_folds_what_the_book_folds(path):
 
 
 def test_pdf_holds_every_chapter_and_has_no_dead_link(site, browser, tmp_path):
-    pdf.write(ROOT, site, tmp_path / "book.pdf", browser)
-    book = PdfReader(tmp_path / "book.pdf")
+    printed = site / pdf.NAME  # It is there if NETDYN_SITE names a book from `make pdf`.
+    if not printed.exists():
+        printed = tmp_path / pdf.NAME
+        pdf.write(ROOT, site, printed, browser)
+    book = PdfReader(printed)
     places = book.named_destinations
     for page in book.pages:
         for link in (annotation.get_object() for annotation in page.get("/Annots", [])):
