@@ -31,7 +31,10 @@ UNSTATED_HOMOPHILY: float = _sentinel(0.0)
 
 @dataclass(frozen=True)
 class Roster:
-    """Who the nodes of a model are. ``inputs.roster`` gives a model one, and finds it again."""
+    """Who the nodes of a model are. ``inputs.roster`` gives a model one, and finds it again.
+
+    Stored pickles name this class and its fields.
+    """
 
     # In the order of the nodes' numbers.
     labels: Sequence[Any]
@@ -45,7 +48,7 @@ class Labels(tuple[Any, ...]):
     """One group's share of a roster.
 
     To users it is the tuple of that group's labels. It refers to the whole roster, so that this
-    survives when they rebuild a group or a model from its parts.
+    survives when they rebuild a group or a model from its parts. Stored pickles name this class.
     """
 
     roster: Roster | None = None
@@ -62,6 +65,7 @@ class Labels(tuple[Any, ...]):
             self.roster = Roster(tuple(self), state["listed"], state["borrowed"])
 
 
+# Stored pickles name this class and its fields.
 @dataclass(frozen=True, eq=False)
 class Group:
     """A population of nodes.
@@ -185,6 +189,7 @@ class Group:
         return hash(self._key())
 
 
+# Stored pickles name this class and its method from_json.
 @dataclass(frozen=True, eq=False)
 class Model:
     """Groups of nodes that add and cut links. A model is immutable.

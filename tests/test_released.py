@@ -18,7 +18,7 @@ import netdyn
 pytestmark = pytest.mark.filterwarnings("error", "ignore:mean_field gives")
 
 
-@pytest.fixture(params=[released.FIRST, released.SECOND, released.THIRD])
+@pytest.fixture(params=released.COMMITS)
 def folder(request, tmp_path):
     archive = released.DATA / f"released-{request.param}.tar.xz"
     shutil.unpack_archive(archive, tmp_path, filter="data")
@@ -76,7 +76,7 @@ def test_pickles_go_on_and_are_plain_from_then_on(folder):
     assert old["graph"].to_networkx().nodes == nx.karate_club_graph().nodes
 
 
-@pytest.mark.parametrize("folder", [released.SECOND, released.THIRD], indirect=True)
+@pytest.mark.parametrize("folder", [released.SECOND, released.THIRD, released.FOURTH], indirect=True)
 def test_saved_networks_go_on(folder):
     with np.load(folder / "later.npz") as later:
         for name in "dense", "sparse", "graph":
@@ -86,14 +86,14 @@ def test_saved_networks_go_on(folder):
     assert network.to_networkx().nodes == nx.karate_club_graph().nodes
 
 
-@pytest.mark.parametrize("folder", [released.SECOND, released.THIRD], indirect=True)
+@pytest.mark.parametrize("folder", [released.SECOND, released.THIRD, released.FOURTH], indirect=True)
 def test_a_checkpoint_with_observers_goes_on(folder):
     min((folder / "observed").glob("batch-*")).unlink()
     resumed = released.observed(checkpoint=folder / "observed")
     xr.testing.assert_equal(resumed, netdyn.load(folder / "observed.nc"))
 
 
-@pytest.mark.parametrize("folder", [released.THIRD], indirect=True)
+@pytest.mark.parametrize("folder", [released.THIRD, released.FOURTH], indirect=True)
 @pytest.mark.parametrize("name", ["own", "from-start"])
 def test_a_released_roster_still_says_who_is_who(folder, name):
     kept = pickle.loads((folder / f"roster-{name}.pickle").read_bytes())
@@ -110,6 +110,15 @@ def test_a_released_roster_still_says_who_is_who(folder, name):
         )
     assert pool.realizations == 0
     xr.testing.assert_equal(resumed, expected)
+
+
+@pytest.mark.parametrize("folder", [released.FOURTH], indirect=True)
+@pytest.mark.parametrize("name", ["simulate.nc", "roster-own.nc"])
+def test_a_released_checksum_still_finds_damage(folder, name):
+    content = (folder / name).read_bytes()
+    (folder / name).write_bytes(content.replace(b"non-neighbour", b"non-neighbouR"))
+    with pytest.raises(ValueError, match="checksum does not match"):
+        netdyn.load(folder / name)
 
 
 def old_paths():

@@ -27,6 +27,7 @@ from netdyn.simulation.running import streams
 _PLANNED_STEPS = 100
 
 
+# Stored pickles name this class. _moved.network_state reads the state of earlier releases.
 class Network:
     """A single network that evolves when asked to.
 
