@@ -1,18 +1,23 @@
 """Helpers for the tests of who is who."""
 
+import dataclasses
 import pickle
+import re
 import tempfile
 import warnings
 from contextlib import contextmanager
 from pathlib import Path
 
+import networkx as nx
 import numpy as np
+import pandas as pd
 
 import netdyn
 
 NO_LABELS = "has no labels that say which node is meant"
 BY_NUMBER = "is read by the nodes' numbers"
 STILL = {"times": [0], "transmission": 0, "recovery": 0, "seed": 1, "workers": 1}
+MODULES = {"dataclasses": dataclasses, "networkx": nx, "numpy": np, "pandas": pd}
 
 
 class PolarsLike:
@@ -69,6 +74,18 @@ def seen_by(method, model, **arguments):
 def first_cases(model, infected_nodes, start=None):
     network = seen_by(netdyn.sis, model, start=start, infected_nodes=infected_nodes, **STILL)
     return {node for node, ill in zip(network.labels, network.infected, strict=True) if ill}
+
+
+def follow(message, pattern, **names):
+    """Return the value of the code that ``pattern`` finds in ``message``."""
+    return eval(re.search(pattern, str(message))[0], MODULES | names)
+
+
+def carry_out(message, pattern, **names):
+    """Run the statements that ``pattern`` finds in ``message``, and return their variables."""
+    variables = MODULES | names
+    exec(re.search(pattern, str(message))[0], variables)
+    return variables
 
 
 @contextmanager

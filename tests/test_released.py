@@ -76,7 +76,9 @@ def test_pickles_go_on_and_are_plain_from_then_on(folder):
     assert old["graph"].to_networkx().nodes == nx.karate_club_graph().nodes
 
 
-@pytest.mark.parametrize("folder", [released.SECOND, released.THIRD, released.FOURTH], indirect=True)
+@pytest.mark.parametrize(
+    "folder", [released.SECOND, released.THIRD, released.FOURTH], indirect=True
+)
 def test_saved_networks_go_on(folder):
     with np.load(folder / "later.npz") as later:
         for name in "dense", "sparse", "graph":
@@ -86,7 +88,9 @@ def test_saved_networks_go_on(folder):
     assert network.to_networkx().nodes == nx.karate_club_graph().nodes
 
 
-@pytest.mark.parametrize("folder", [released.SECOND, released.THIRD, released.FOURTH], indirect=True)
+@pytest.mark.parametrize(
+    "folder", [released.SECOND, released.THIRD, released.FOURTH], indirect=True
+)
 def test_a_checkpoint_with_observers_goes_on(folder):
     min((folder / "observed").glob("batch-*")).unlink()
     resumed = released.observed(checkpoint=folder / "observed")

@@ -9,6 +9,7 @@ the nodes of an existing call differently.
 ``starts``        ``start=`` in all its forms
 ``matching``      a model takes on the labels of a graph or of a network
 ``links``         lists of links and adjacency matrices
+``weights``       edges whose weight means "no link"
 ``roster``        a model's labels, and the numbers of the nodes that an argument names
 ``exporting``     ``Network.to_networkx``
 ``sis_settings``  the arguments of ``sis``, with ``infected_nodes`` in ``first_cases``

@@ -26,7 +26,7 @@ def read(
     graph: Any, group: Any, kappa: Any, sigma: Any, rule: Rule | None, homophily: float
 ) -> starts.Start:
     """Return the start, and with it the model, that ``Network.from_networkx`` was given."""
-    starts.require_simple(graph, "graph")
+    starts.check_graph(graph, "graph")
     attribute = group if _names_an_attribute(graph, group) else None
     group_of = _groups(graph, group, attribute)
     members: dict[Any, list[Any]] = {}

@@ -1,13 +1,13 @@
 """Links that come without their graph: pairs of nodes, or an adjacency matrix."""
 
-from collections.abc import Iterable, Sequence, Sized
+from collections.abc import Iterable, Mapping, Sequence, Sized
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from netdyn._support import checks, labelled
-from netdyn.inputs import roster
+from netdyn.inputs import roster, weights
 from netdyn.model import Model
 
 _PLAINLY = "To mean labels, give the graph or its .edges; to mean numbers, give the Network itself."
@@ -17,21 +17,24 @@ def read(start: Any, model: Model) -> NDArray[np.int64]:
     """Return the links in ``start`` as distinct sorted pairs of node numbers."""
     start = _in_usual_form(start, model.n)
     if labelled.is_graph_view(start):
-        return _of_edge_view(start, model)
-    if not _is_matrix(start, model.n):
-        pairs = _of_pairs(start, model)
+        edges = _of_edge_view(start, model)
+    elif not _is_matrix(start, model.n):
+        edges = checked(_of_pairs(start, model), model.n)
     elif hasattr(start, "columns"):
-        pairs = _of_table(start, model)
+        edges = checked(_of_table(start, model), model.n)
     else:
-        pairs = _of_matrix(start, model)
-    return checked(pairs, model.n)
+        edges = checked(_of_matrix(start, model), model.n)
+    if isinstance(start, Mapping) and not hasattr(start, "tocoo"):  # A sparse matrix may be a dict.
+        weights.warn_of_mapping(start)
+    return edges
 
 
 def checked(edges: Any, n: int) -> NDArray[np.int64]:
     """Return distinct links among ``n`` nodes as sorted pairs. The engine trusts nothing else."""
     forms = (
         "give a Network, a networkx.Graph, an adjacency matrix, or pairs of node numbers with "
-        "shape (links, 2). A table of names needs networkx.from_pandas_edgelist."
+        "shape (links, 2). A table of names needs networkx.from_pandas_edgelist. Of a table with "
+        "weights, first drop the rows whose weight is 0 or missing, since every row is a link."
     )
     try:
         pairs = checks.array("start", edges)
@@ -178,15 +181,15 @@ def _entries(start: Any, n: int) -> NDArray[Any]:
         matrix = start.tocoo(copy=True)
         matrix.sum_duplicates()
         matrix.eliminate_zeros()
-        rows, columns, weights = matrix.row, matrix.col, matrix.data
+        rows, columns, values = matrix.row, matrix.col, matrix.data
     else:
         matrix = np.asarray(start)
         matrix = matrix if matrix.dtype == bool else checks.array("start", start)
         rows, columns = np.nonzero(matrix)
-        weights = matrix[rows, columns]
+        values = matrix[rows, columns]
     if matrix.shape != (n, n):
         raise ValueError(f"start has shape {matrix.shape}; give a matrix of n by n = {n} by {n}.")
-    if not np.isfinite(weights).all():
+    if not np.isfinite(values).all():
         raise ValueError("start holds NaN or inf; give a matrix of 1 for a link and 0 for none.")
     cells = rows.astype(np.int64) * n + columns
     mirrored_cells = columns.astype(np.int64) * n + rows

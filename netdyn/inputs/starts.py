@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from netdyn._support import checks
-from netdyn.inputs import links, matching, roster
+from netdyn.inputs import links, matching, roster, weights
 from netdyn.model import Model, by_group, group_of_nodes
 
 # For a checkpoint that is refused because its start has other links.
@@ -15,6 +15,8 @@ SUBGRAPH_ADVICE = (
     "If start came from graph.subgraph with text ids, its nodes are in another order in each "
     "Python process; make it with graph.copy() and remove_nodes_from, which keep the order"
 )
+# What a blank cell becomes in a column that is read as text, or is converted to it.
+_BLANK_AS_TEXT = "", "nan", "<NA>"
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +56,7 @@ def read(start: Any, model: Model) -> Start | None:
     if start is None:
         return None
     if hasattr(start, "is_directed"):  # A NetworkX graph
-        require_simple(start, "start")
+        check_graph(start, "start")
         return of_graph(start, matching.to_start(model, start))
     if hasattr(start, "_as_start"):  # A Network
         start = start._as_start()
@@ -94,29 +96,58 @@ def _of_labelled_network(start: Start, model: Model) -> Start:
     return replace(start, model=model, edges=links.checked(new_numbers[start.edges], model.n))
 
 
-def require_simple(graph: Any, name: str) -> None:
-    """Refuse anything but an undirected graph with nodes, single edges and no self-loops."""
+def check_graph(graph: Any, name: str) -> None:
+    """Refuse what is not a simple graph with nodes, and warn of the traces of a table's gaps."""
     if not hasattr(graph, "is_directed") or not hasattr(graph, "adj"):
         raise TypeError(
             f"{name}={checks.brief(graph)} is not a networkx.Graph; make one first, for instance "
             "with networkx.from_pandas_edgelist or networkx.read_graphml."
         )
+    if flaw := _flaw(graph, name):
+        problem, remedy = flaw
+        # The usual remedy would leave the false links, or let one overwrite a true link.
+        if complaints := weights.complaints(name, graph):
+            raise ValueError(
+                f"{problem}. Its weights need mending first. {complaints[0]} If that does not "
+                f"settle it, or they are links after all, {remedy}."
+            )
+        raise ValueError(f"{problem}; {remedy}.")
+    if not len(graph):
+        raise ValueError(f"{name} has no nodes; give a graph with at least one.")
+    weights.warn_of_graph(name, graph)
+    _warn_of_blank_nodes(graph, name)
+
+
+def _flaw(graph: Any, name: str) -> tuple[str, str] | None:
+    """Return why ``graph`` is not simple, and the remedy. A simple graph gives None."""
     if graph.is_directed():
         example = next((f", with edges such as {edge!r}" for edge in graph.edges()), "")
-        remedy = f"networkx.Graph({name})" if graph.is_multigraph() else f"{name}.to_undirected()"
-        raise ValueError(f"{name} is directed{example}, and links are mutual; give {remedy}.")
+        mended = f"networkx.Graph({name})" if graph.is_multigraph() else f"{name}.to_undirected()"
+        return f"{name} is directed{example}, and links are mutual", f"give {mended}"
     if graph.is_multigraph():
         repeated = (edge for edge in graph.edges() if graph.number_of_edges(*edge) > 1)
         example = next((f" that repeats the edge {edge!r}" for edge in repeated), "")
-        raise ValueError(
-            f"{name} is a multigraph{example}, and a pair has one link at most; give "
-            f"networkx.Graph({name})."
+        return (
+            f"{name} is a multigraph{example}, and a pair has one link at most",
+            f"give networkx.Graph({name})",
         )
     for node, neighbours in graph.adj.items():
         if node in neighbours:
-            raise ValueError(
-                f"{name} has a self-loop at node {node!r}; remove them all with "
-                f"{name}.remove_edges_from(list(networkx.selfloop_edges({name})))."
+            return (
+                f"{name} has a self-loop at node {node!r}",
+                "remove all self-loops with "
+                f"{name}.remove_edges_from(list(networkx.selfloop_edges({name})))",
             )
-    if not len(graph):
-        raise ValueError(f"{name} has no nodes; give a graph with at least one.")
+    return None
+
+
+def _warn_of_blank_nodes(graph: Any, name: str) -> None:
+    """Warn of the nodes that NetworkX makes from blank cells in a list of links."""
+    blanks = [node for node in graph if checks.missing(node) or node in _BLANK_AS_TEXT]
+    if blanks:
+        checks.warn(
+            f"{name} has the node {checks.brief(blanks[0])}, as a blank cell in a list of links "
+            f"gives, and it counts as a person ({len(blanks)} in all). Remove such nodes with "
+            f"{name}.remove_nodes_from([node for node in {name} if pandas.isna(node) or node in "
+            f"{_BLANK_AS_TEXT}]). If it is a person, rename it with networkx.relabel_nodes."
+        )

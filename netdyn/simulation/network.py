@@ -97,7 +97,8 @@ class Network:
         Parameters
         ----------
         graph : networkx.Graph
-            Undirected, without self-loops. Labels may be of any hashable kind.
+            Undirected, without self-loops. Labels may be of any hashable kind. Every edge is a
+            link, whatever its weight; a weight of 0, False or NaN warns.
         group : by node, or None
             Each node's group. The values, as text, name the model's groups. None puts all nodes
             in one group, "all". Groups come in the order of an ordered Categorical, and otherwise

@@ -7,7 +7,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
-from people import NO_LABELS, PolarsLike, first_cases, groups_in, links_in, values_in
+from people import NO_LABELS, PolarsLike, first_cases, follow, groups_in, links_in, values_in
 
 import netdyn
 from netdyn import NetdynWarning, Network
@@ -30,12 +30,6 @@ def table(club):
 
 def sides(club):
     return dict(club.nodes(data="club"))
-
-
-def follow(message, pattern, **names):
-    """Run the code that ``pattern`` finds in ``message``."""
-    code = re.search(pattern, str(message))[0]
-    return eval(code, {"networkx": nx, "pandas": pd} | names)
 
 
 def the_ids_named(message, table):

@@ -83,7 +83,7 @@ def looped():
 def test_the_code_in_the_message_mends_the_start(start):
     with pytest.raises(ValueError) as refusal:
         Network(MODEL, start=start)
-    remedy = re.split(r"give |run |all with ", str(refusal.value))[-1].removesuffix(".")
+    remedy = re.split(r"give |run |loops with ", str(refusal.value))[-1].removesuffix(".")
     mended = eval(remedy, {"start": start, "model": MODEL, "networkx": nx, "numpy": np})
     assert len(Network(MODEL, start=start if mended is None else mended).edges) == 3
 
