@@ -1,7 +1,8 @@
 """``Network.to_networkx``: the links as a new graph, with the attributes of the user's own."""
 
 import copy
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
+from contextlib import suppress
 from typing import Any
 
 from netdyn._support import checks
@@ -19,27 +20,40 @@ def as_graph(start: Start) -> Any:
         graph.add_nodes_from(own.graph_order)
         graph.add_edges_from(pairs)
     else:
-        graph.graph.update(_copied(source.graph))
-        graph.add_nodes_from((node, _copied(data)) for node, data in source.nodes(data=True))
-        graph.add_edges_from((u, v, _copied(source.get_edge_data(u, v, {}))) for u, v in pairs)
+        graph.graph.update(_attributes(source.graph))
+        graph.add_nodes_from((node, _attributes(data)) for node, data in source.nodes(data=True))
+        graph.add_edges_from((u, v, _attributes(source.get_edge_data(u, v, {}))) for u, v in pairs)
     _record_groups(graph, start.model, is_users_graph=source is not None)
     return graph
 
 
-def _copied(value: Any) -> Any:
-    """Return attributes that can be changed without changing the user's graph.
+def _attributes(data: Mapping[Any, Any]) -> dict[Any, Any]:
+    """Return attributes that can be changed without changing the user's graph."""
+    copies = dict(data)
+    for name, value in data.items():
+        with suppress(RecursionError):  # A container that holds itself is shared.
+            copies[name] = _copied(value)
+    return copies
 
-    Containers are copied. Objects that can be a key, as nodes can, stay the same objects, since a
-    copy of one need not equal it.
+
+def _copied(value: Any) -> Any:
+    """Return a copy of a container, or ``value`` itself if it cannot be copied.
+
+    Objects that can be a key, as nodes can, stay the same objects, since a copy of one need not
+    equal it.
     """
     if type(value) in (list, tuple):
         return type(value)(map(_copied, value))
-    if isinstance(value, dict):
+    if isinstance(value, Hashable) and not isinstance(value, dict):
+        return value
+    items = {key: _copied(item) for key, item in value.items()} if isinstance(value, dict) else {}
+    try:
         twin = copy.copy(value)  # Keeps the type, such as defaultdict.
-        for key, item in value.items():
-            twin[key] = _copied(item)
-        return twin
-    return value if isinstance(value, Hashable) else copy.copy(value)
+        for key, item in items.items():
+            twin[key] = item
+    except Exception:  # A view such as d.keys() refuses, and a user's class may raise anything.
+        return value
+    return twin
 
 
 def _record_groups(graph: Any, model: Model, is_users_graph: bool) -> None:

@@ -3,6 +3,7 @@
 import itertools
 import pickle
 from dataclasses import replace
+from types import MappingProxyType
 
 import networkx as nx
 import numpy as np
@@ -120,7 +121,7 @@ def test_values_by_node_stay_with_their_nodes_in_another_order():
 
 
 def test_values_by_number_stay_with_a_graphs_numbers():
-    wishes = pd.Series([5, 6, 7, 8])
+    wishes = pd.Series([5, 6, 7, 8]).rename_axis("id")
     model = netdyn.Model([netdyn.Group("a", 2, wishes[:2]), netdyn.Group("b", 2, wishes[2:])])
     graph = nx.path_graph([3, 1, 2, 0])
     nx.set_node_attributes(graph, dict(enumerate("aabb")), "group")
@@ -136,3 +137,22 @@ def test_the_remedies_for_a_graph_without_groups_work():
     assert Network.from_networkx(graph, group=None, kappa=2).model.sizes == (4,)
     nx.set_node_attributes(graph, dict(enumerate("xyyy")), "group")
     assert Network.from_networkx(graph, kappa={"x": 1, "y": 2}).model.sizes == (1, 3)
+
+
+class Stubborn(dict):
+    def __setitem__(self, key, value):
+        raise NotImplementedError
+
+
+def test_an_attribute_that_cannot_be_copied_is_shared_and_the_rest_are_copies():
+    endless = []
+    endless.extend([endless, endless])
+    for awkward in {1: 2}.keys(), MappingProxyType({}), Stubborn(a=1), endless:
+        graph = nx.Graph(awkward=awkward, plain=[1])
+        graph.add_node(0, awkward=awkward, plain=[1])
+        graph.add_edge(0, 1, awkward=awkward, plain=[1])
+        exported = Network.from_networkx(graph, None, kappa=1).to_networkx()
+        for data in exported.graph, exported.nodes[0], exported.edges[0, 1]:
+            assert data["awkward"] is awkward
+            data["plain"].append(2)
+        assert graph.graph["plain"] == graph.nodes[0]["plain"] == graph.edges[0, 1]["plain"] == [1]
