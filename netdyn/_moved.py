@@ -86,6 +86,14 @@ class Sparse(NamedTuple):
     used: Any
 
 
+def model_state(state: tuple[Any, ...]) -> tuple[Any, ...]:
+    """Return a pickled ``Model``'s state. Up to release 0.4 it did not tell of row numbers."""
+    if len(state) == 3:
+        return state
+    labels, delta = state
+    return labels, delta, [frozenset()] * len(labels)
+
+
 def network_state(state: dict[str, Any]) -> dict[str, Any]:
     """Return a pickled ``Network`` as the plain data that it is today."""
     state = _from_engine(state) if "_engine" in state else state

@@ -1,4 +1,20 @@
-"""The model: groups of nodes and their preferences. It feeds the simulation and every theory."""
+"""The model: groups of nodes and their preferences. It feeds the simulation and every theory.
+
+``Group.labels`` has four meanings, which its type tells apart:
+
+==========  ==========================  ===========================  ==============================
+Type        Comes from                  Says who is in the group?    Values by node meet a graph
+==========  ==========================  ===========================  ==============================
+``None``    the default, and JSON       no                           by position, with a warning
+``range``   values labelled by          no                           by label if the group's nodes
+            consecutive integers, or                                 are those integers, and else by
+            ``labels=range(...)``                                    position, with a warning
+``tuple``   the user's ``labels=``      yes, if every group has      by label
+                                        a tuple or ``Labels``
+``Labels``  ``inputs.roster.attached``  likewise, unless its roster  by label
+                                        is ``from_start``
+==========  ==========================  ===========================  ==============================
+"""
 
 import json
 import math
@@ -11,7 +27,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from netdyn import rules
+from netdyn import _moved, rules
 from netdyn._support import checks, labelled
 
 _MOST_RULE_CALLS = 10**7
@@ -80,7 +96,8 @@ class Group:
         Preferred degree, for the whole group or node by node. With 0 a node never creates a
         link, and with ``inf`` it never cuts one. A mapping or Series is read by its labels. These
         are ``labels``, or else the nodes' numbers in the group or in the model. A plain array
-        is taken in the order of ``labels``, without a warning.
+        is taken in the order of ``labels``. Without ``labels`` it warns on meeting a graph, or a
+        network that has labels, and so does a Series whose index may be row numbers.
     sigma : float or array of shape (size,)
         Rigidity: how sharply a node turns from creating to cutting at ``kappa``. ``inf`` is
         a step.
@@ -101,6 +118,8 @@ class Group:
     _: KW_ONLY
     rule: rules.Rule | None = None
     labels: Sequence[Any] | None = field(default=None, repr=False)
+    # Which of kappa and sigma were matched to a range of labels by what may be row numbers.
+    _by_row_numbers: frozenset[str] = field(default=frozenset(), repr=False)
 
     def __post_init__(self) -> None:
         if not isinstance(self.name, str):
@@ -115,7 +134,9 @@ class Group:
         if self.labels is not None and not isinstance(self.labels, range | Labels):
             object.__setattr__(self, "labels", tuple(self.labels))
         for name, check in ("kappa", rules.checked_kappa), ("sigma", rules.checked_sigma):
-            values = check(name, self._in_order(name, getattr(self, name)))
+            given = getattr(self, name)
+            values = check(name, self._in_order(name, given))
+            self._note_row_numbers(name, given)
             if values.shape not in ((), (self.size,)):
                 raise ValueError(
                     f"{name} has shape {values.shape} in group {self.name!r}; give one number, "
@@ -139,6 +160,17 @@ class Group:
             labelled.warn_of_reading(name, values, self.labels)
         return ordered
 
+    def _note_row_numbers(self, name: str, given: Any) -> None:
+        """Remember whether ``given`` had a doubtful index, which matters once it meets a graph."""
+        names = self._by_row_numbers
+        if not isinstance(self.labels, range):
+            names = frozenset()
+        elif labelled.carries_labels(given) or np.ndim(given) == 0:
+            names -= {name}
+        elif labelled.index_of(given) is not None:
+            names |= {name}
+        object.__setattr__(self, "_by_row_numbers", names)
+
     def _in_order_of_numbers(self, name: str, values: Any, labels: list[Any]) -> Any:
         """Return values that are labelled by consecutive numbers, and keep those as ``labels``."""
         are_integers = all(isinstance(label, int) for label in labels)
@@ -148,8 +180,8 @@ class Group:
             return labelled.numbered(name, values, self.size, "node", first)
         except ValueError as error:
             raise ValueError(
-                f"{error} A plain list in the nodes' order will also do, and "
-                "Network.from_networkx matches values to a graph's own labels."
+                f"{error} A plain list in the nodes' order will also do. For the nodes of a graph, "
+                "give each Group its members as labels=, or use Network.from_networkx."
             ) from None
 
     def _drop_unfit_labels(self) -> None:
@@ -346,12 +378,15 @@ class Model:
     def __reduce__(self) -> tuple[Any, ...]:
         # A lambda cannot travel to another process, but its table can. JSON holds no labels.
         labels = [group.labels for group in self.groups]
-        return Model.from_json, (self._json,), (labels, self._delta)
+        by_row_numbers = [group._by_row_numbers for group in self.groups]
+        return Model.from_json, (self._json,), (labels, self._delta, by_row_numbers)
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
-        labels, delta = state
-        pairs = zip(self.groups, labels, strict=True)
-        groups = tuple(replace(group, labels=own) for group, own in pairs)
+        labels, delta, by_row_numbers = _moved.model_state(state)
+        groups = tuple(
+            replace(group, labels=own, _by_row_numbers=names)
+            for group, own, names in zip(self.groups, labels, by_row_numbers, strict=True)
+        )
         vars(self).update(groups=groups, _delta=delta)
 
     def __deepcopy__(self, memo: Any = None) -> "Model":

@@ -17,6 +17,7 @@ NAME_THE_IDS = (
     'Name the ids, as in dict(zip(table["id"], table["value"])) or table.set_index("id")["value"]. '
     "For an array from a Network, such as its degrees, give dict(zip(network.labels, array))."
 )
+BY_ROW_NUMBERS = "by its index, which may only number the rows"
 # What xarray calls an axis that it made from a pandas index without a name.
 _UNNAMED_IN_XARRAY = "dim_0", "index"
 
@@ -26,7 +27,7 @@ def is_graph_view(values: Any) -> bool:
     return type(values).__module__ == "networkx.classes.reportviews"
 
 
-def _index(values: Any) -> Any:
+def index_of(values: Any) -> Any:
     """Return the pandas index of a Series or of a flat DataArray, and otherwise None."""
     if np.size(getattr(values, "shape", ())) != 1:
         return None
@@ -40,7 +41,7 @@ def by_label(name: str, values: Any) -> dict[Any, Any] | None:
     """Return a mapping, or a column with any index, as a dictionary. Anything else gives None."""
     if isinstance(values, Mapping) or is_graph_view(values):
         return dict(values)
-    index = _index(values)
+    index = index_of(values)
     if index is None:
         return None
     if not index.is_unique:
@@ -59,7 +60,7 @@ def carries_labels(values: Any) -> bool:
     """
     if isinstance(values, Mapping) or is_graph_view(values):
         return True
-    index = _index(values)
+    index = index_of(values)
     if index is None:
         return False
     from_xarray = hasattr(values, "indexes")
@@ -69,7 +70,7 @@ def carries_labels(values: Any) -> bool:
 
 def has_default_index(values: Any) -> bool:
     """Return whether ``values`` is a column with the index that pandas gives: 0, 1, 2, ..."""
-    index = _index(values)
+    index = index_of(values)
     if index is None:
         return False
     unnamed = getattr(getattr(values, "index", None), "name", None) is None
@@ -83,7 +84,7 @@ def goes_by_position(values: Any, labels: Iterable[Hashable]) -> bool:
     """
     if has_default_index(values):
         return not set(labels) <= set(range(len(values)))
-    return _index(values) is None and not carries_labels(values)
+    return index_of(values) is None and not carries_labels(values)
 
 
 def in_order(name: str, values: Any, labels: Sequence[Hashable], what: str) -> Any:
@@ -124,20 +125,21 @@ def numbered(name: str, values: Any, count: int, what: str, first: int = 0) -> A
     return ordered
 
 
-def warn_unlabelled(name: str, reading: str) -> None:
+def warn_unlabelled(name: str, reading: str, remedy: str = NAME_THE_IDS) -> None:
     """Issue the one warning for values without labels. ``reading`` says how they were taken."""
     checks.warn(
-        f"{name} has no labels that say which node is meant, and is read {reading}. {NAME_THE_IDS}"
+        f"{name} has no labels that say which node is meant, and is read {reading}. {remedy}"
     )
 
 
 def warn_of_reading(name: str, values: Any, nodes: Sequence[Hashable]) -> None:
     """Say how :func:`in_order` has read ``values`` for ``nodes``, though they carry no labels."""
-    if goes_by_position(values, nodes):
-        reading = f"by position, for the nodes {checks.brief(list(nodes))}"
-    else:
-        reading = "by its index, which may only number the rows"
-    warn_unlabelled(name, reading)
+    warn_unlabelled(name, by_position(nodes) if goes_by_position(values, nodes) else BY_ROW_NUMBERS)
+
+
+def by_position(nodes: Sequence[Hashable]) -> str:
+    """Return the words for values that go to ``nodes`` in turn."""
+    return f"by position, for the nodes {checks.brief(list(nodes))}"
 
 
 def warn_if_rows_are_not(name: str, values: Any, labels: Sequence[Hashable]) -> None:

@@ -56,6 +56,7 @@ def to_roster(model: Model, new: Roster) -> Model:
     groups: list[Group] = []
     misplaced: list[Any] = []
     for group, members in zip(model.groups, by_group(model, new.labels), strict=True):
+        _warn_of_bare_values(model, group, members)
         if _has_values_for(group, members):
             groups.append(_with_values_in_order(group, members))
         else:
@@ -115,6 +116,30 @@ def _has_values_for(group: Group, nodes: Sequence[Any]) -> bool:
     raise ValueError(
         f"The model gives group {group.name!r} values by node, and has none for "
         f"{checks.brief(strangers)}; build it for this graph, with Network.from_networkx."
+    )
+
+
+def _warn_of_bare_values(model: Model, group: Group, nodes: Sequence[Any]) -> None:
+    """Warn if ``group`` has values by node, and no labels that say which of ``nodes`` has which."""
+    if isinstance(group.labels, tuple):
+        return
+    by_node = [name for name in ("kappa", "sigma") if np.ndim(getattr(group, name))]
+    if _has_values_for(group, nodes):
+        bare = [name for name in by_node if name in group._by_row_numbers]
+        reading = labelled.BY_ROW_NUMBERS
+    else:
+        bare, reading = by_node, labelled.by_position(nodes)
+    if not bare:
+        return
+    # The values are given again, since the group may have sorted them by their index.
+    values = ", ".join(f'{name}=dict(zip(table["id"], table["{name}"]))' for name in by_node)
+    place = f"groups[{model.names.index(group.name)}]"
+    labelled.warn_unlabelled(
+        f"In group {group.name!r}, {' or '.join(bare)}",
+        reading,
+        "Name the ids. With this group's rows in table, run groups = list(model.groups); "
+        f'{place} = dataclasses.replace({place}, labels=table["id"], {values}); '
+        "model = dataclasses.replace(model, groups=groups).",
     )
 
 
