@@ -11,9 +11,16 @@ import numpy as np
 
 from netdyn._support import checks, labelled
 
+_GIVE = "Give each a value."
 
-def values_of(graph: Any, name: str, given: Any, nodes: Sequence[Any]) -> Any:
-    """Return the values of ``nodes`` in their order, or ``given`` as it is if it has no index."""
+
+def values_of(
+    graph: Any, name: str, given: Any, nodes: Sequence[Any], is_entry: bool = False
+) -> Any:
+    """Return the values of ``nodes`` in their order, or ``given`` as it is if it has no index.
+
+    ``is_entry`` says that ``given`` is not the argument itself, but its entry for one group.
+    """
     if isinstance(given, str):
         return attribute_of(graph, name, given, nodes)
     found = labelled.by_label(name, given)
@@ -27,10 +34,12 @@ def values_of(graph: Any, name: str, given: Any, nodes: Sequence[Any]) -> Any:
     lacking = [node for node in nodes if checks.missing(found.get(node))]
     if lacking:
         refuse_text_and_integers(graph, name, found)
-        if labelled.carries_labels(given):
-            remedy = _give_or_leave_out(f"{name}.get(node)")
-        else:
+        if not labelled.carries_labels(given):
             remedy = f"Its index may only number the rows. {labelled.NAME_THE_IDS}"
+        elif is_entry:
+            remedy = _GIVE
+        else:
+            remedy = _give_or_leave_out(f"{name}.get(node)", lacking, nodes)
         raise _lacking(name, found, lacking, nodes, remedy)
     return [found[node] for node in nodes]
 
@@ -50,7 +59,10 @@ def attribute_of(
     found = {node: graph.nodes[node].get(attribute) for node in nodes}
     lacking = [node for node in nodes if checks.missing(found[node])]
     if lacking:
-        remedy = _give_or_leave_out(f"graph.nodes[node].get({attribute!r})")
+        if len(nodes) < len(graph):  # The nodes of other groups need no such attribute.
+            remedy = _GIVE
+        else:
+            remedy = _give_or_leave_out(f"graph.nodes[node].get({attribute!r})", lacking, nodes)
         raise _lacking(name, found, lacking, nodes, remedy)
     return list(found.values())
 
@@ -94,7 +106,10 @@ def warn_if_doubtful(graph: Any, name: str, given: Any, nodes: Sequence[Any]) ->
         )
 
 
-def _give_or_leave_out(value_of_node: str) -> str:
+def _give_or_leave_out(value_of_node: str, lacking: list[Any], nodes: Sequence[Any]) -> str:
+    """Return the remedy for missing values. It never offers to remove most of the graph."""
+    if 2 * len(lacking) > len(nodes):
+        return f"{_GIVE} If the values are all there, they stand under other ids than the graph's."
     # Unlike graph.subgraph, this keeps the other nodes in their order.
     return (
         "Give each a value, or leave them out with graph.remove_nodes_from([node for node in "

@@ -1,8 +1,11 @@
 """The arguments of ``Network.from_networkx``: a model and a start from a graph and its tables."""
 
 import numbers
+from collections import Counter
 from collections.abc import Hashable, Mapping
 from typing import Any
+
+import numpy as np
 
 from netdyn._support import checks, labelled
 from netdyn.inputs import columns, roster, starts
@@ -28,10 +31,7 @@ def read(
     """Return the start, and with it the model, that ``Network.from_networkx`` was given."""
     starts.check_graph(graph, "graph")
     attribute = group if _names_an_attribute(graph, group) else None
-    group_of = _groups(graph, group, attribute)
-    members: dict[Any, list[Any]] = {}
-    for node, value in group_of.items():
-        members.setdefault(value, []).append(node)
+    members = _members(_groups(graph, group, attribute))
 
     word_for_group = "group" if attribute is None else attribute
     kappa_of = _per_group(graph, "kappa", kappa, members, word_for_group)
@@ -40,7 +40,9 @@ def read(
     groups = [Group(str(g), len(members[g]), kappa_of[g], sigma_of[g], rule=rule) for g in order]
     model = Model(groups, homophily=homophily)
 
-    labels = sorted(graph, key=lambda node: model.names.index(str(group_of[node])))
+    group_of = {node: value for value, own in members.items() for node in own}
+    place_of = {value: model.names.index(str(value)) for value in order}
+    labels = sorted(graph, key=lambda node: place_of[group_of[node]])
     model = roster.attached(model, Roster(labels, graph_order=list(graph), from_start=False))
     start = starts.of_graph(graph, model)
     if attribute is None and not networkx().get_node_attributes(graph, "group"):
@@ -62,6 +64,7 @@ def _groups(graph: Any, group: Any, attribute: Hashable) -> dict[Any, Any]:
     if isinstance(group, bool):
         raise TypeError(f"group={group} is not allowed; name a node attribute.")
     if attribute is None:
+        _refuse_members_by_group(graph, group)
         values = columns.values_of(graph, "group", group, nodes)
     else:
         one_group = "Or put all nodes in one group, with group=None and one number for kappa."
@@ -83,6 +86,41 @@ def _groups(graph: Any, group: Any, attribute: Hashable) -> dict[Any, Any]:
     if attribute is None:
         columns.warn_if_doubtful(graph, "group", group, nodes)
     return dict(zip(nodes, values, strict=True))
+
+
+def _refuse_members_by_group(graph: Any, group: Any) -> None:
+    """Refuse a mapping from groups to their members, which is the wrong way round."""
+    found = labelled.by_label("group", group)
+    if not found or len(found) >= len(graph):
+        return
+    if not all(np.iterable(own) and not isinstance(own, str) for own in found.values()):
+        return
+    listed = Counter(node for own in found.values() for node in set(filter(graph.has_node, own)))
+    if not listed and all(isinstance(own, Hashable) for own in found.values()):
+        return  # A group may itself be a tuple.
+    remedy = "give {node: name for name, members in group.items() for node in members}"
+    if shared := [node for node in graph if listed[node] > 1]:
+        remedy = f"keep each of the nodes {checks.brief(shared)} in one group only, then {remedy}"
+    raise ValueError(
+        f"group has the members of each of {checks.brief(list(found))}, and needs the group of "
+        f"each node; {remedy}."
+    )
+
+
+def _members(group_of: Mapping[Any, Any]) -> Members:
+    """Return the nodes of each group. Equal values, such as 1 and 1.0, are one group."""
+    members: dict[Any, list[Any]] = {}
+    for node, value in group_of.items():
+        members.setdefault(value, []).append(node)
+    called: dict[str, Any] = {}
+    for value in members:
+        other = called.setdefault(str(value), value)
+        if other is not value:
+            raise ValueError(
+                f"group has both {other!r} and {value!r}, which would be two groups of one name; "
+                "convert all its values with str() to make them one group."
+            )
+    return members
 
 
 def _order_of_groups(members: Members, group: Any, preferences: Mapping[str, Any]) -> list[Any]:
@@ -158,7 +196,7 @@ def _per_group(
         )
     values = {}
     for value, entry in entries.items():
-        values[value] = columns.values_of(graph, name, entry, members[value])
+        values[value] = columns.values_of(graph, name, entry, members[value], is_entry=True)
         columns.warn_if_doubtful(graph, name, entry, members[value])
     return values
 

@@ -203,3 +203,59 @@ def test_the_four_links_of_a_grid_of_four_are_no_matrix():
     grid = nx.grid_2d_graph(2, 2)
     network = Network.from_networkx(grid, None, kappa=2)
     assert links_in(Network(network.model, start=list(grid.edges))) == links_in(network)
+
+
+@pytest.mark.parametrize("names", ["xy", (0, 1)])
+@pytest.mark.parametrize("collection", [list, set, tuple, np.array, pd.Index])
+@pytest.mark.parametrize("mapping", [dict, pd.Series])
+def test_members_by_group_are_turned_round_and_nobody_is_lost(club, names, collection, mapping):
+    truth = {node: names[side == "Officer"] for node, side in sides(club).items()}
+    group = mapping({name: collection([n for n in club if truth[n] == name]) for name in names})
+    with pytest.raises(ValueError, match=r"members of each.*group of each node") as refusal:
+        Network.from_networkx(club, group, kappa=4)
+    group = follow(refusal.value, r"\{node: .*\}", group=group)
+    network = Network.from_networkx(club, group, kappa=4)
+    assert groups_in(network) == {node: str(name) for node, name in truth.items()}
+
+
+def test_a_member_of_two_groups_is_named(club):
+    with pytest.raises(ValueError, match=r"nodes \[16\] in one group only"):
+        Network.from_networkx(club, {"x": range(17), "y": range(16, 34)}, kappa=4)
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        {"group": {f"p{node}": "x" for node in range(34)}},
+        {"group": "blank"},
+        {"kappa": {0: 3, 1: 2}},
+        {"kappa": {"Mr. Hi": dict.fromkeys(range(1, 34), 4), "Officer": 4}},
+        {"kappa": {"Mr. Hi": "wish", "Officer": 4}},
+    ],
+)
+def test_no_remedy_removes_most_nodes_or_those_of_another_group(club, arguments):
+    nx.set_node_attributes(club, dict.fromkeys(club), "blank")
+    nx.set_node_attributes(club, dict.fromkeys(range(1, 22), 4), "wish")
+    with pytest.raises(ValueError, match="Give each a value") as refusal:
+        Network.from_networkx(club, **{"group": "club", "kappa": 4} | arguments)
+    assert "remove" not in str(refusal.value)
+
+
+@pytest.mark.parametrize("values", [(1, 2, 1.0, 2.0), (False, True, 0, np.float32(1))])
+@pytest.mark.parametrize("as_attribute", [False, True])
+def test_equal_values_are_one_group_named_by_the_first(values, as_attribute):
+    graph, group = nx.path_graph(4), dict(enumerate(values))
+    if as_attribute:
+        nx.set_node_attributes(graph, group, "side")
+    network = Network.from_networkx(graph, "side" if as_attribute else group, kappa=2)
+    assert groups_in(network) == {node: str(values[node % 2]) for node in graph}
+    plain = netdyn.Model.from_json(network.model.to_json())
+    assert groups_in(Network(plain, start=network.to_networkx())) == groups_in(network)
+
+
+def test_a_number_and_its_text_are_refused_as_groups():
+    graph, group = nx.path_graph(3), {0: 1, 1: "1", 2: 2}
+    with pytest.raises(ValueError, match=r"group has both 1 and '1'.*str\(\)"):
+        Network.from_networkx(graph, group, kappa=2)
+    as_text = {node: str(value) for node, value in group.items()}
+    assert Network.from_networkx(graph, as_text, kappa=2).model.sizes == (2, 1)
