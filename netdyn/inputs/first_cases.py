@@ -5,6 +5,7 @@ A mask is a mapping or a Series from nodes to True or False.
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Set
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -31,6 +32,8 @@ def read(given: Any, model: Model, start: Start | None) -> list[int]:
     has_graph = start is not None and start.graph is not None
     if _is_mapping(given) or any(map(_is_truth, values)):
         numbers = _of_mask(given, values, model, has_graph)
+    elif _index_may_be_meant(given, values, model):
+        numbers = _of_doubtful_column(given, values, model, has_graph)
     else:
         numbers = _of_collection(values, model, has_graph)
     if not numbers:
@@ -71,16 +74,22 @@ def _values(given: Any) -> list[Any]:
     return values
 
 
-def _of_collection(nodes: list[Any], model: Model, has_graph: bool) -> list[int]:
-    """Return the numbers of ``nodes``. With a graph as the start they have to be labels."""
-    # NumPy's integers usually come from argmax or flatnonzero, and are places in some array.
-    from_numpy = any(isinstance(node, np.integer) for node in nodes)
+def _reading(nodes: list[Any], model: Model, has_graph: bool) -> roster.Reading:
+    """Read a collection of nodes. With a graph as the start they have to be labels."""
     rows = [[node] for node in nodes]
     if has_graph:
         reading = roster.Reading(roster.numbers_of_labels(_NAME, rows, model))
     else:
         reading = roster.numbers_first(_NAME, rows, model)
     _refuse_repeats(nodes)
+    return reading
+
+
+def _of_collection(nodes: list[Any], model: Model, has_graph: bool) -> list[int]:
+    """Return the numbers of ``nodes``."""
+    # NumPy's integers usually come from argmax or flatnonzero, and are places in some array.
+    from_numpy = any(isinstance(node, np.integer) for node in nodes)
+    reading = _reading(nodes, model, has_graph)
     if from_numpy and not roster.labels_are_numbers(model):
         taken_for = "places in network.labels" if reading.by_number else "labels"
         labelled.warn_unlabelled(
@@ -90,6 +99,38 @@ def _of_collection(nodes: list[Any], model: Model, has_graph: bool) -> list[int]
         )
     elif reading.doubtful:
         roster.warn_of_numbers(_NAME, model, _PLAINLY)
+    return reading.numbers.ravel().tolist()
+
+
+def _index_may_be_meant(column: Any, values: list[Any], model: Model) -> bool:
+    """Return whether ``column`` may hold scores of the nodes in its index, as nlargest gives."""
+    index = labelled.index_of(column)
+    if index is None or not all(isinstance(value, Real) for value in values):
+        return False
+    named, everyone = set(index), set(roster.or_numbers(model).labels)
+    if not named < everyone or named == set(values):
+        return False
+    is_mask = set(values) == {0, 1}  # Its index also names those who are well.
+    return not is_mask and not labelled.has_default_index(column)
+
+
+def _of_doubtful_column(column: Any, values: list[Any], model: Model, has_graph: bool) -> list[int]:
+    """Return the numbers of the nodes in the values of ``column``, and ask about its index."""
+    index = f"{_NAME}.index" if hasattr(column, "index") else f"{_NAME}.to_series().index"
+    remedy = f"give dict.fromkeys({index}, True)"
+    if not labelled.carries_labels(column):
+        by_rows = f'dict.fromkeys(table.loc[{index}, "id"], True)'
+        remedy = f"{remedy} if it holds ids, or {by_rows} if it numbers the rows of a table"
+    doubt = (
+        f"The values of {_NAME}, {checks.brief(np.array(values).tolist())}, are read as nodes, and "
+        f"not its index, {checks.brief(labelled.index_of(column).tolist())}. To mean the index, "
+        f"{remedy}."
+    )
+    try:
+        reading = _reading(values, model, has_graph)
+    except ValueError as error:
+        raise ValueError(f"{doubt} As it is, {error}") from None
+    checks.warn(f"{doubt} To mean the values, take nodes = {_NAME}.values.tolist(). {_PLAINLY}")
     return reading.numbers.ravel().tolist()
 
 
@@ -123,7 +164,7 @@ def _of_mask(mask: Any, values: list[Any], model: Model, has_graph: bool) -> lis
     if by_position:
         labelled.warn_of_reading(_NAME, mask, everyone)
     elif not labelled.carries_labels(mask):
-        labelled.warn_unlabelled(_NAME, "by its index, which may only number the rows")
+        labelled.warn_unlabelled(_NAME, labelled.BY_ROW_NUMBERS)
     elif reading.doubtful:
         roster.warn_of_numbers(_NAME, model, _PLAINLY)
     return reading.numbers.ravel().tolist()

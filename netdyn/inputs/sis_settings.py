@@ -23,6 +23,8 @@ def read(given: Mapping[str, Any], model: Model, steps: int, start: Start | None
         raise ValueError(
             f"infected={checks.brief(share)} conflicts with infected_nodes=; give only one of them."
         )
+    if share is None and nodes is None and start is not None and start.cases:
+        _warn_of_forgotten_cases(start)
     # Checkpoints compare these keys and their order, so any other appears only when used.
     settings = {
         "transmission": _transmission(given["transmission"], model.names, steps, given["t_max"]),
@@ -156,6 +158,19 @@ def _infected(given: Any, n: int) -> float:
             f"ill; give at least 1 / n = {1 / n:g}."
         )
     return fraction
+
+
+def _warn_of_forgotten_cases(start: Start) -> None:
+    """Warn that the first cases are drawn afresh, though some are ill in ``start``."""
+    if start.had_labels:
+        the_same = "dict(zip(start.labels, start.infected))"
+    else:
+        the_same = f"{{'{first_cases.NUMBERS}': numpy.flatnonzero(start.infected)}}"
+    checks.warn(
+        f"In start, {start.cases} nodes are ill, but sis takes only its links and draws new first "
+        f"cases. To go on from the same ones, give infected_nodes={the_same}; to draw new ones, "
+        f"give infected={_USUALLY_INFECTED}."
+    )
 
 
 def _frozen(given: Any, start: Start | None) -> bool:

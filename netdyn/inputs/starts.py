@@ -27,6 +27,8 @@ class Start:
     edges: NDArray[np.int64]  # Distinct sorted pairs (i, j), i < j. The engine trusts nothing else.
     graph: Any = None  # The user's own, for its attributes alone.
     grown_by: tuple[int, int] | None = None  # The seed and the realization.
+    cases: int = 0  # How many were ill in the Network that this came from.
+    had_labels: bool = False  # Whether that Network had a roster of its own.
 
     def links_to_groups(self) -> list[NDArray[np.int64]]:
         """Return, for each group, the links [node, group] that its nodes have to each group."""

@@ -121,14 +121,16 @@ def sis(
         Probability per step that an infected node recovers.
     infected : float, optional
         The fraction of nodes, drawn uniformly, that is infected at time 0; by default 0.05. It is
-        rounded to the nearest number of nodes.
+        rounded to the nearest number of nodes. A ``start`` gives only its links, so one in which
+        someone is ill warns unless this or ``infected_nodes`` is given.
     infected_nodes : collection of nodes, optional
         The very nodes that are infected at time 0, in place of ``infected``. If ``start`` is a
         graph, or a Network that began as one, they are its labels. Otherwise numbers from 0 to
         N - 1 are places in :attr:`Network.labels`, with a warning if they are also other nodes'
         labels. A mapping or Series of truth values names the labels at which it is True, and warns
         if its index may be row numbers. NumPy's integers, such as ``argmax`` gives, warn unless
-        every node's label is its place.
+        every node's label is its place. Of any other Series the values are the nodes, with a
+        warning if they are numbers and its index names other nodes.
         ``{"numbers": [0, 5]}`` gives places whatever the labels are, and is what results store.
     kappa_factor : callable or array of shape (N + 1,), optional
         How people react: every kappa is multiplied by ``kappa_factor(infected fraction)``. An

@@ -131,7 +131,8 @@ class Network:
         Its nodes are :attr:`labels`. A network that began as a graph keeps its attributes, and so
         does each original edge that is present now. The model's groups are in the attribute
         ``"group"``, unless another holds them, or in ``"netdyn_group"`` if that name is taken.
-        Lists, dictionaries, sets and arrays among the attributes are copies.
+        Lists, dictionaries, sets and arrays among the attributes are copies. What cannot be copied
+        is shared with your graph.
         """
         return exporting.as_graph(self._as_start())
 
@@ -212,7 +213,8 @@ class Network:
 
     def _as_start(self) -> starts.Start:
         grown_by = (self._seed, self._realization) if self.time else None
-        return starts.Start(self.model, self.edges, self._graph, grown_by)
+        cases, has_labels = len(self._infected), roster.of(self.model) is not None
+        return starts.Start(self.model, self.edges, self._graph, grown_by, cases, has_labels)
 
     def __repr__(self) -> str:
         links = self.degrees.sum() // 2

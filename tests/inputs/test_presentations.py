@@ -238,6 +238,6 @@ def test_first_cases_from_row_numbers_or_from_numpy_warn(society):
         ids = table.id[table.ill]
         doubtful += [ids, ids.to_numpy(), list(ids.to_numpy()), ids.to_numpy()[0]]
     for form in doubtful:
-        with allowing(f"infected_nodes {NO_LABELS}") as caught:
+        with allowing(f"infected_nodes( {NO_LABELS}|.*are read as nodes)") as caught:
             people.first_cases(network.model, form, network)
         assert len(caught) == 1
