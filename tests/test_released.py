@@ -1,11 +1,14 @@
 """What each released version made opens and goes on exactly, and its import paths still answer."""
 
 import importlib
+import json
 import pickle
 import pickletools
+import re
 import shutil
 import sys
 
+import calls
 import networkx as nx
 import numpy as np
 import pytest
@@ -123,6 +126,20 @@ def test_a_released_checksum_still_finds_damage(folder, name):
     (folder / name).write_bytes(content.replace(b"non-neighbour", b"non-neighbouR"))
     with pytest.raises(ValueError, match="checksum does not match"):
         netdyn.load(folder / name)
+
+
+# The calls that the last release took in silence, and that now warn.
+NEWLY_WARNED = r"weight 0$|bare / (graph|reversed|network|weighted)$|scores$"
+
+
+def test_calls_give_the_answers_of_the_last_release():
+    stored, now = json.loads(calls.ANSWERS.read_text()), calls.answers()
+    assert now.keys() == stored.keys()
+    expected = {
+        name: answer.replace("quiet", "warns") if re.search(NEWLY_WARNED, name) else answer
+        for name, answer in stored.items()
+    }
+    assert now == expected
 
 
 def old_paths():
