@@ -5,15 +5,15 @@ of each row in a table of all pairs, so such a weight brings a warning.
 """
 
 import numbers
-from collections.abc import Hashable, Mapping
+from collections.abc import Collection, Hashable, Mapping
 from typing import Any
 
 import numpy as np
 
 from netdyn._support import checks, labelled
 
-# The attributes of each edge, as ``graph.edges`` has them.
-Edges = Mapping[tuple[Any, ...], Mapping[Hashable, Any]]
+# The two ends and the attributes of each edge, as in ``graph.edges(data=True)``.
+Edges = Collection[tuple[Any, Any, Mapping[Any, Any]]]
 
 # A column with a value for this share of all pairs says who is linked, whatever it is called.
 _NEARLY_ALL = 0.9
@@ -25,8 +25,8 @@ _IF_LINKS = (
 def complaints(name: str, graph: Any) -> list[str]:
     """Return what is wrong and how to mend it, for each attribute that says "no link"."""
     keeps_every_entry = graph.is_directed() or graph.is_multigraph()
-    remedy = _removal if keeps_every_entry else _rebuilding
-    findings = _findings(name, graph.edges)
+    remedy = _removing if keeps_every_entry else _rebuilding
+    findings = _findings(name, graph.edges(data=True))
     return [f"{finding} {remedy(name, attribute)}" for attribute, finding in findings.items()]
 
 
@@ -40,10 +40,10 @@ def warn_of_mapping(start: Mapping[Any, Any]) -> None:
     """Do the same for ``graph.edges``, or for a mapping from pairs to weights or to attributes."""
     if all(value is None for value in start.values()):  # dict.fromkeys(pairs) has no weights.
         return
-    edges = {
-        pair: value if isinstance(value, Mapping) else {"weight": value}
-        for pair, value in start.items()
-    }
+    edges = [
+        (u, v, value if isinstance(value, Mapping) else {"weight": value})
+        for (u, v), value in start.items()
+    ]
     for attribute, finding in _findings("start", edges).items():
         if labelled.is_graph_view(start):
             remedy = _rebuilding("graph", attribute)
@@ -53,36 +53,34 @@ def warn_of_mapping(start: Mapping[Any, Any]) -> None:
 
 
 def _findings(name: str, edges: Edges) -> dict[Hashable, str]:
-    """Return, for each attribute that says "no link" somewhere, the sentences that tell so."""
+    """Return, for each weight that says "no link" somewhere, the sentences that tell so."""
+    void: dict[Hashable, list[tuple[Any, Any]]] = {}
+    for u, v, data in edges:
+        for attribute, value in data.items():
+            if _means_no_link(value):
+                void.setdefault(attribute, []).append(((u, v), value))
     findings = {}
-    for attribute, weights in _weights(edges).items():
-        void = [edge for edge, weight in weights.items() if _means_no_link(weight)]
-        if void:
+    for attribute, found in void.items():
+        if _is_a_weight(attribute, edges):
+            pair, value = found[0]
             findings[attribute] = (
-                f"In {name}, {len(void)} of the {len(edges)} edges have a {attribute!r} that means "
-                f"no link, such as {checks.brief(weights[void[0]])} at {checks.brief(void[0])}. "
-                "Weights are ignored, so each of these counts as a link."
+                f"In {name}, {len(found)} of the {len(edges)} edges have a {attribute!r} that "
+                f"means no link, such as {checks.brief(value)} at {checks.brief(pair)}. Weights "
+                "are ignored, so each of these counts as a link."
             )
     return findings
 
 
-def _weights(edges: Edges) -> dict[Hashable, dict[Any, Any]]:
-    """Return the values by edge of each attribute that is a weight.
+def _is_a_weight(attribute: Hashable, edges: Edges) -> bool:
+    """Return whether ``attribute`` is called "weight", or nearly all pairs have it.
 
-    That is one called "weight", or one that nearly all pairs have. Elsewhere a 0 or a False only
-    describes a link, as in an attribute "married".
+    Elsewhere a 0 or a False only describes a link, as in an attribute "married".
     """
-    columns: dict[Hashable, dict[Any, Any]] = {}
-    for edge, data in edges.items():
-        for attribute, value in data.items():
-            columns.setdefault(attribute, {})[edge] = value
-    n = len({node for edge in edges for node in edge[:2]})
-    all_pairs = n * (n - 1) / 2
-    return {
-        attribute: column
-        for attribute, column in columns.items()
-        if str(attribute).casefold() == "weight" or len(column) >= _NEARLY_ALL * all_pairs
-    }
+    if str(attribute).casefold() == "weight":
+        return True
+    n = len({node for u, v, _ in edges for node in (u, v)})
+    pairs = {frozenset([u, v]) for u, v, data in edges if attribute in data}
+    return len(pairs) >= _NEARLY_ALL * n * (n - 1) / 2
 
 
 def _means_no_link(weight: Any) -> bool:
@@ -91,7 +89,7 @@ def _means_no_link(weight: Any) -> bool:
     return isinstance(weight, numbers.Number | np.bool_) and bool(weight == 0)
 
 
-def _removal(name: str, attribute: Hashable) -> str:
+def _removing(name: str, attribute: Hashable) -> str:
     weights = f"networkx.get_edge_attributes({name}, {attribute!r})"
     return (
         f"Remove them with {name}.remove_edges_from([edge for edge, w in {weights}.items() "
@@ -108,6 +106,6 @@ def _rebuilding(name: str, attribute: Hashable) -> str:
         f"{name}.update(networkx.from_pandas_adjacency(pandas.DataFrame(matrix).fillna(0))). "
         f"After a table of pairs, run {name}.clear_edges(); "
         f"{name}.update(networkx.from_pandas_edgelist(table[{column}.notna() & ({column} != 0)], "
-        f"'source', 'target', edge_attr=True)). Did the data list each pair only once? "
-        + _removal(name, attribute)
+        f"'source', 'target', edge_attr=True)). If the data list each pair only once, "
+        "there is a shorter way. " + _removing(name, attribute)
     )
