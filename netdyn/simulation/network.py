@@ -27,6 +27,7 @@ from netdyn.simulation.running import streams
 _PLANNED_STEPS = 100
 
 
+# Stored pickles name this class. _moved.network_state reads the state of earlier releases.
 class Network:
     """A single network that evolves when asked to.
 
@@ -96,7 +97,8 @@ class Network:
         Parameters
         ----------
         graph : networkx.Graph
-            Undirected, without self-loops. Labels may be of any hashable kind.
+            Undirected, without self-loops. Labels may be of any hashable kind. Every edge is a
+            link, whatever its weight; a weight of 0, False or NaN warns.
         group : by node, or None
             Each node's group. The values, as text, name the model's groups. None puts all nodes
             in one group, "all". Groups come in the order of an ordered Categorical, and otherwise
@@ -129,7 +131,8 @@ class Network:
         Its nodes are :attr:`labels`. A network that began as a graph keeps its attributes, and so
         does each original edge that is present now. The model's groups are in the attribute
         ``"group"``, unless another holds them, or in ``"netdyn_group"`` if that name is taken.
-        Lists, dictionaries, sets and arrays among the attributes are copies.
+        Lists, dictionaries, sets and arrays among the attributes are copies. What cannot be copied
+        is shared with your graph.
         """
         return exporting.as_graph(self._as_start())
 
@@ -210,7 +213,8 @@ class Network:
 
     def _as_start(self) -> starts.Start:
         grown_by = (self._seed, self._realization) if self.time else None
-        return starts.Start(self.model, self.edges, self._graph, grown_by)
+        cases, has_labels = len(self._infected), roster.of(self.model) is not None
+        return starts.Start(self.model, self.edges, self._graph, grown_by, cases, has_labels)
 
     def __repr__(self) -> str:
         links = self.degrees.sum() // 2
