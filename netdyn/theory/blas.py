@@ -6,7 +6,6 @@ many times as long.
 """
 
 import functools
-import threading
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from typing import ParamSpec, TypeVar
@@ -14,12 +13,10 @@ from typing import ParamSpec, TypeVar
 import scipy.linalg  # noqa: F401  Loads both libraries, so that one search finds them.
 from threadpoolctl import ThreadpoolController
 
-from netdyn._support import machine
+from netdyn._support import locks, machine
 
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
-
-_lock = threading.Lock()
 
 
 @functools.cache
@@ -36,7 +33,7 @@ def _lowered() -> AbstractContextManager[object]:
     """
     cores = machine.cores()
     libraries = _libraries()
-    with _lock:
+    with locks.of("blas"):
         excessive = [
             library["filepath"]
             for library in libraries.info()

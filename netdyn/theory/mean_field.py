@@ -1,6 +1,5 @@
 """Solving the mean field, whose equations are in ``mean_field_equations``."""
 
-import threading
 from collections.abc import Mapping
 from typing import Any
 
@@ -9,7 +8,7 @@ import xarray as xr
 from numpy.typing import ArrayLike, NDArray
 from scipy.integrate import ODEintWarning, odeint
 
-from netdyn._support import checks, machine
+from netdyn._support import checks, locks, machine
 from netdyn.inputs.initial import degrees_at_first
 from netdyn.model import Model, require
 from netdyn.results import series
@@ -18,8 +17,6 @@ from netdyn.theory.mean_field_equations import Equations
 
 _Array = NDArray[np.float64]
 _MOST_STEPS = 20_000
-# Older versions of SciPy keep the solver's state in global variables, so threads must take turns.
-_solver_lock = threading.Lock()
 
 
 def _integrate(equations: Equations, start: _Array, times: NDArray[Any]) -> _Array:
@@ -32,7 +29,8 @@ def _integrate(equations: Equations, start: _Array, times: NDArray[Any]) -> _Arr
     # The solver warns when it gives up. A filter that made this an error would be shared by all
     # threads, so we look at how far it came instead.
     try:
-        with _solver_lock:
+        # Older versions of SciPy keep the solver's state in global variables.
+        with locks.of("odeint"):
             states, report = odeint(
                 equations.rates,
                 start,
