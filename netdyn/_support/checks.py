@@ -5,8 +5,11 @@ import numbers
 import reprlib
 import sys
 import warnings
-from collections.abc import Collection
-from typing import Any
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from types import FrameType
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,8 +22,30 @@ _OWN = "netdyn", "netdyn_pictures"
 class NetdynWarning(UserWarning):
     """The category of every warning that netdyn issues.
 
-    ``warnings.simplefilter("error", netdyn.NetdynWarning)`` turns them all into errors.
+    ``warnings.simplefilter("error", netdyn.NetdynWarning)`` turns them all into errors. Your
+    filters decide also where the work runs in other threads or processes.
     """
+
+
+class _Keeper(NamedTuple):
+    """The frame at which a worker took up its task, and the warnings that it keeps for the user."""
+
+    frame: FrameType
+    warnings: list[tuple[str, type[NetdynWarning]]]
+
+
+KEEPER: ContextVar[_Keeper | None] = ContextVar("keeper", default=None)
+
+
+@contextmanager
+def keeping_warnings(frame: FrameType) -> Iterator[list[tuple[str, type[NetdynWarning]]]]:
+    """Yield a list, where :func:`warn` puts what meets no code of the user's below ``frame``."""
+    keeper = _Keeper(frame, [])
+    earlier = KEEPER.set(keeper)
+    try:
+        yield keeper.warnings
+    finally:
+        KEEPER.reset(earlier)
 
 
 def brief(value: Any) -> str:
@@ -28,13 +53,16 @@ def brief(value: Any) -> str:
     return reprlib.repr(value.item() if isinstance(value, np.generic) else value)
 
 
-def warn(message: str) -> None:
+def warn(message: str, category: type[NetdynWarning] = NetdynWarning) -> None:
     """Issue a NetdynWarning that points at the user's call, however deep in netdyn it arises."""
     frame: Any = sys._getframe(1)
-    level = 2
+    level, keeper = 2, KEEPER.get()
     while frame.f_back and frame.f_globals.get("__name__", "").split(".")[0] in _OWN:
+        if keeper and frame is keeper.frame:
+            keeper.warnings.append((message, category))
+            return
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, NetdynWarning, stacklevel=level)
+    warnings.warn(message, category, stacklevel=level)
 
 
 def missing(value: Any) -> bool:

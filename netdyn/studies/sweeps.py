@@ -14,7 +14,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 import netdyn
-from netdyn._support import checks
+from netdyn._support import checks, errands
 from netdyn.inputs import grids, starts
 from netdyn.model import Model, require
 from netdyn.results import provenance
@@ -212,6 +212,20 @@ def _solve(name: str, call: dict[str, Any]) -> xr.Dataset:
     return found.assign({key: v for key, v in found.attrs.items() if isinstance(v, int | float)})
 
 
+def _solve_sent(name: str, call: errands.Parcel) -> xr.Dataset:
+    return _solve(name, call.content)
+
+
+def _solve_on(executor: Executor, name: str, calls: Sequence[Any]) -> list[xr.Dataset]:
+    """Solve every point on ``executor``. After an error or Ctrl-C the rest is cancelled."""
+    futures = [errands.submit(executor, _solve_sent, name, errands.Parcel(c)) for c in calls]
+    try:
+        return [errands.result(future) for future in futures]
+    finally:
+        for future in futures:
+            future.cancel()
+
+
 def _predict(
     name: str, model: Model, axes: dict[str, Any], calls: Sequence[Any], running: dict[str, Any]
 ) -> xr.Dataset:
@@ -223,8 +237,7 @@ def _predict(
                 "leave it out."
             )
     executor = Options(**running).executor
-    solve_all = executor.map if executor else map
-    parts = list(solve_all(_solve, [name] * len(calls), calls))
+    parts = _solve_on(executor, name, calls) if executor else [_solve(name, c) for c in calls]
     points = [
         (call["model"], json.loads(part.attrs["arguments"]))
         for call, part in zip(calls, parts, strict=True)

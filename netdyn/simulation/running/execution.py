@@ -13,12 +13,13 @@ from concurrent.futures import (
     ProcessPoolExecutor,
     ThreadPoolExecutor,
 )
-from dataclasses import dataclass
+from contextlib import suppress
 from typing import Any
 
 from tqdm import tqdm
 
-from netdyn._support import checks
+from netdyn._support import checks, errands
+from netdyn._support.errands import Parcel
 from netdyn.simulation.running.batching import Task
 from netdyn.simulation.running.jobs import Batch, Job
 
@@ -44,20 +45,13 @@ class _Watch:
             raise CancelledError
 
 
-@dataclass(frozen=True)
-class _Work:
-    """Jobs by their point in the grid. Dask would search a plain container for its futures."""
-
-    jobs: dict[int, Job]
-
-
 def _packer(jobs: Sequence[Job], executor: Executor) -> Callable[[int], Any]:
     """Return the function that gives, for a point, what carries its job to a worker."""
     if client := _dask_client(executor):
         # As a task's result the jobs are held once, and outlive any worker.
-        shared = client.submit(_same, _Work(dict(enumerate(jobs))), pure=False)
+        shared = client.submit(_same, Parcel(dict(enumerate(jobs))), pure=False)
         return lambda point: shared
-    return lambda point: _Work({point: jobs[point]})
+    return lambda point: Parcel({point: jobs[point]})
 
 
 def _most_queued(jobs: Sequence[Job], executor: Executor) -> int:
@@ -102,7 +96,7 @@ def execute(
                 arguments: list[Any] = [seed, task.first, task.count]
                 if shares_memory:
                     arguments.append(watch)
-                future = executor.submit(_run, pack(task.point), task.point, *arguments)
+                future = errands.submit(executor, _run, pack(task.point), task.point, *arguments)
                 running[future] = task, watch
                 future.add_done_callback(finished.put)
             if not running:
@@ -113,7 +107,7 @@ def execute(
                 pass
             else:
                 task, _ = running[future]
-                receive(task, future.result())
+                receive(task, errands.result(future))
                 del running[future]
                 updates_received += task.count * jobs[task.point].updates
             updates_under_way = sum(watch.updates for _, watch in running.values())
@@ -124,15 +118,17 @@ def execute(
             future.cancel()
         for future, (task, _) in running.items():
             if future.done() and not future.cancelled() and future.exception() is None:
-                receive(task, future.result())
+                # A batch whose warning is an error has failed, and one error is on its way.
+                with suppress(checks.NetdynWarning):
+                    receive(task, errands.result(future))
 
 
-def _same(work: _Work) -> _Work:
-    return work
+def _same(jobs: Parcel) -> Parcel:
+    return jobs
 
 
-def _run(work: _Work, point: int, *arguments: Any) -> Batch:
-    return work.jobs[point].run(*arguments)
+def _run(jobs: Parcel, point: int, *arguments: Any) -> Batch:
+    return jobs.content[point].run(*arguments)
 
 
 def _in_notebook() -> bool:

@@ -1,0 +1,129 @@
+"""Calling a function on an executor, so that its NetdynWarnings reach the caller.
+
+A worker keeps the warnings that it cannot show, and sends them home with its result or its error.
+They are issued there, at the user's call and under the user's filters.
+
+netdyn's own warnings are kept by ``checks.warn``. Those that come through the user's code, such as
+an observer, first meet any filter that this code sets. In the caller's process Python then shows
+them as usual. In any other, ``_listening`` keeps them.
+"""
+
+import os
+import secrets
+import sys
+import warnings
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor, Future
+from contextlib import ExitStack, contextmanager, nullcontext
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import cloudpickle
+
+from netdyn._support import checks, locks
+
+# Processes on different machines can have the same number.
+_SESSION = secrets.token_hex(8)
+# The attribute of an exception that holds the warnings before it.
+_WARNINGS = "netdyn_warnings"
+
+# The errands under way in this process for another, and how to undo their change of its filters.
+_listeners = 0
+_changes = ExitStack()
+
+
+@dataclass(frozen=True)
+class Parcel:
+    """Something to send to another process. Dask would search a plain container for its futures."""
+
+    content: Any
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _opened, (cloudpickle.dumps(self.content),)
+
+
+def _opened(pickled: bytes) -> Parcel:
+    # A model that warns when it is rebuilt has already done so when the caller built it.
+    with checks.keeping_warnings(sys._getframe()):
+        return Parcel(cloudpickle.loads(pickled))
+
+
+@dataclass(frozen=True)
+class _Warned:
+    """The value of a function that has warned."""
+
+    value: Any
+    warnings: Parcel
+
+
+def submit(executor: Executor, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
+    """Start ``function(*arguments)`` on ``executor``. Read the future with :func:`result`."""
+    return executor.submit(_run, _this_process(), function, *arguments)
+
+
+def result(future: Future[Any]) -> Any:
+    """Wait for an errand, issue its warnings, and return its value or raise its error."""
+    try:
+        outcome = future.result()
+    except Exception as error:
+        if hasattr(error, _WARNINGS):
+            _issue(vars(error).pop(_WARNINGS))
+        raise
+    if not isinstance(outcome, _Warned):
+        return outcome
+    _issue(outcome.warnings)
+    return outcome.value
+
+
+def _issue(kept: Parcel) -> None:
+    for message, category in kept.content:
+        checks.warn(message, category)
+
+
+def _this_process() -> str:
+    return f"{_SESSION} {os.getpid()}"
+
+
+def _run(home: str, function: Callable[..., Any], *arguments: Any) -> Any:
+    """Call ``function`` in a worker, for the process ``home``."""
+    listening = nullcontext() if home == _this_process() else _listening()
+    with listening, checks.keeping_warnings(sys._getframe()) as kept:
+        try:
+            value = function(*arguments)
+        except Exception as error:
+            if kept:
+                vars(error)[_WARNINGS] = Parcel(kept)
+            raise
+    return _Warned(value, Parcel(kept)) if kept else value
+
+
+@contextmanager
+def _listening() -> Iterator[None]:
+    """Pass every NetdynWarning to ``_keep_or_show``, whatever this process's own filters say.
+
+    All threads share the filters, and a Dask worker has several. So the first errand to begin
+    changes them, and the last to end puts them back.
+    """
+    global _listeners
+    with locks.of("filters"):
+        if not _listeners:
+            _changes.enter_context(warnings.catch_warnings())
+            warnings.simplefilter("always", checks.NetdynWarning)
+            warnings.showwarning = partial(_keep_or_show, warnings.showwarning)
+        _listeners += 1
+    try:
+        yield
+    finally:
+        with locks.of("filters"):
+            _listeners -= 1
+            if not _listeners:
+                _changes.close()
+
+
+def _keep_or_show(show: Callable[..., None], message: Any, category: Any, *place: Any) -> None:
+    keeper = checks.KEEPER.get()
+    if keeper and issubclass(category, checks.NetdynWarning):
+        keeper.warnings.append((str(message), category))
+    else:
+        show(message, category, *place)
