@@ -10,17 +10,17 @@ import netdyn
 from netdyn._support import checks, files
 from netdyn.inputs import graphs
 from netdyn.results import plain, provenance
+from netdyn.studies import packing
 
 # Format 1: the Dataset as it is, with this number in the attribute below and the seed as decimal
 # text, since NetCDF has no integer wider than 64 bits. Attributes that NetCDF would refuse or
-# change, which only users add, are together as text in one more attribute.
+# change, or that xarray would act on, are together as text in one more: see ``packing``.
 #
 # NetCDF files are HDF5 files, which have checksums for arrays of numbers but not for text. So a
 # seal follows the end of the HDF5 data. Other readers pass over it, and a program that edits the
 # file drops it. Files from before version 0.4 have none.
 _FORMAT = 1
 _MARK = "netdyn_format"
-_PACKED = "netdyn_attributes"
 # A network is a Dataset with this as its method, and its lists of neighbours as variables.
 _NETWORK = "Network"
 _ARRAYS = {"degrees": "node", "neighbours": "link_end"}
@@ -31,7 +31,8 @@ def save(result: "xr.Dataset | netdyn.Network", path: str | os.PathLike[str]) ->
 
     A file already at ``path`` is replaced only once the new one is whole. Labels and attributes,
     your own included, may be numbers, text, dates, paths, arrays and plain containers of those.
-    A file never holds code.
+    They come back as they were, and none changes the data, as ``units`` or ``scale_factor`` would
+    in other NetCDF files. A file never holds code.
     """
     if _is_network(path) or isinstance(path, xr.Dataset):
         raise TypeError(f"path is a {type(path).__name__}; the order is save(result, path).")
@@ -93,42 +94,6 @@ def _holders_of_attributes(dataset: xr.Dataset) -> list[Any]:
     return [dataset, *dataset.variables.values()]
 
 
-def _survives_netcdf(key: Any, value: Any) -> bool:
-    """Return whether NetCDF would give this attribute back as it is."""
-    if not isinstance(key, str) or not key.isidentifier():
-        return False
-    if key.startswith("_") or key.isupper():  # NetCDF and HDF5 reserve names like these.
-        return False
-    if isinstance(value, str):
-        return type(value) is str and value.isprintable()
-    if isinstance(value, np.ndarray):  # A single number would lose its axis.
-        return value.ndim == 1 and value.size > 1 and value.dtype.kind in "iuf"
-    if type(value) is int:  # Not a bool, which would come back as an integer.
-        return abs(value) < 2**63
-    return isinstance(value, float | np.number)
-
-
-def _packed(attrs: dict[Any, Any]) -> dict[str, Any]:
-    """Return ``attrs``, with those that NetCDF would refuse or change together in one text."""
-    kept = {key: value for key, value in attrs.items() if _survives_netcdf(key, value)}
-    others = {key: value for key, value in attrs.items() if key not in kept}
-    if not others:
-        return kept
-    remedy = "give it as str(...), or delete it."
-    for key, value in others.items():  # First one by one, so that an error names the attribute.
-        plain.dumps(f"attrs[{key!r}]", (key, value), remedy)
-    return kept | {_PACKED: plain.dumps("attrs", others, remedy)}
-
-
-def _unpacked(attrs: dict[Any, Any]) -> dict[Any, Any]:
-    """Return the attributes that :func:`_packed` was given."""
-    found = {k: v.item() if isinstance(v, np.generic) else v for k, v in attrs.items()}
-    if _PACKED in found:
-        packed = found.pop(_PACKED)
-        found |= plain.loads(packed)
-    return found
-
-
 def _write(result: Any, path: str | os.PathLike[str]) -> None:
     """Write a result. A file already at ``path`` is replaced only once the new one is whole."""
     if not isinstance(result, xr.Dataset) or not {"method", "model"} <= result.attrs.keys():
@@ -137,11 +102,13 @@ def _write(result: Any, path: str | os.PathLike[str]) -> None:
             "what a netdyn function returned, or use its to_netcdf method."
         )
     target = files.as_path("path", path)
-    stored = result.drop_encoding().copy().assign_attrs({_MARK: _FORMAT})
-    if "seed" in stored.attrs:
-        stored.attrs["seed"] = str(stored.attrs["seed"])
+    stored = result.drop_encoding().copy()
+    own: dict[str, Any] = {_MARK: _FORMAT}
+    if isinstance(stored.attrs.get("seed"), int | np.integer):
+        own["seed"] = str(int(stored.attrs.pop("seed")))
     for holder in _holders_of_attributes(stored):
-        holder.attrs = _packed(holder.attrs)
+        holder.attrs = packing.packed(holder)
+    stored.attrs |= own
     with_checksums = {
         name: {"fletcher32": True}
         for name, variable in stored.variables.items()
@@ -168,11 +135,11 @@ def _read(path: str | os.PathLike[str]) -> xr.Dataset:
             _check_seal(file.read())
             file.seek(0)
             result = xr.load_dataset(file, engine="h5netcdf")
-            for holder in _holders_of_attributes(result):
-                holder.attrs = _unpacked(holder.attrs)
             version = result.attrs.pop(_MARK, None)
-            if version == _FORMAT and "seed" in result.attrs:
+            if version == _FORMAT and isinstance(result.attrs.get("seed"), str):
                 result.attrs["seed"] = int(result.attrs["seed"])
+            for holder in _holders_of_attributes(result):
+                holder.attrs = packing.unpacked(holder.attrs)
         except MemoryError:
             raise
         except Exception as error:  # Depending on the damage, the readers raise almost anything.
@@ -180,7 +147,7 @@ def _read(path: str | os.PathLike[str]) -> xr.Dataset:
                 f"path={str(source)!r} is cut short, damaged or not from netdyn.save ({error}); "
                 "copy or save it again, or open another program's file with xarray."
             ) from error
-    if not isinstance(version, int) or version < 1:
+    if not isinstance(version, int | np.integer) or version < 1:
         raise ValueError(
             f"path={str(source)!r} was not written by netdyn.save; open it with "
             "xarray.open_dataset."

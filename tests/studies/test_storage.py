@@ -114,6 +114,46 @@ def test_attributes_that_a_user_added_come_back(tmp_path):
         netdyn.save(result.assign_attrs(how=len), tmp_path / "runs.nc")
 
 
+@pytest.mark.parametrize(
+    "mine",
+    [
+        {"units": "days since 2020-03-01", "calendar": "noleap", "bounds": "k_aa"},
+        {"units": "steps since the start", "scale_factor": 2.0, "add_offset": 1},
+        {"units": "days", "dtype": "timedelta64[s]"},
+        {"units": "seconds", "_FillValue": 0, "missing_value": 0.0, "_Unsigned": "true"},
+        {"units": 3, "coordinates": "k_aa", "dtype": "bool", "_Encoding": "utf-8"},
+        {"units": "links", "grid_mapping": "k_bb", "least_significant_digit": 1},
+        {"seed": "by hand", "netdyn_format": 7, "netdyn_attributes": "mine"},
+        {"seed": 2.5},
+    ],
+    ids=str,
+)
+def test_no_attribute_acts_on_the_data(tmp_path, mine):
+    result, path = KINDS["sis"](), tmp_path / "runs.nc"
+    days = result.time.values.astype("timedelta64[D]").astype("timedelta64[ns]")
+    result = result[["k_aa", "k_bb", "group_prevalence"]].assign(
+        ill=result.prevalence > 0,
+        day=("time", np.datetime64("2020-03-01") + days),
+        age=("time", days),
+    )
+    for holder in result, *result.variables.values():
+        holder.attrs |= mine
+    before = result.copy(deep=True)
+    netdyn.save(result, path)
+    loaded = netdyn.load(path)
+    for each in loaded, result:
+        xr.testing.assert_identical(each, before)
+    assert loaded.dtypes == before.dtypes and loaded.time.dtype == before.time.dtype
+    xr.testing.assert_equal(xr.load_dataset(path), before)
+
+
+def test_other_programs_see_harmless_attributes(tmp_path):
+    result, mine = KINDS["simulate"](), {"units": "links", "long_name": "degree"}
+    result.k_aa.attrs = mine
+    netdyn.save(result, tmp_path / "runs.nc")
+    assert xr.load_dataset(tmp_path / "runs.nc").k_aa.attrs == mine
+
+
 def test_replay_warns_of_another_random_stream(saved):
     with pytest.warns(UserWarning, match="random stream"):
         netdyn.replay(netdyn.load(saved).assign_attrs(stream=0))
