@@ -57,7 +57,8 @@ def simulate(
         Number of independent runs, or which of them: ``range(100, 200)`` gives those, so labelled.
     seed : int, optional
         Any non-negative integer. Without one, a seed is drawn and kept in ``attrs["seed"]``.
-        A NumPy ``Generator`` or ``SeedSequence`` is turned into such an integer.
+        A NumPy ``Generator`` or ``SeedSequence`` is turned into such an integer. A float from
+        2**53 up warns, since it may have lost digits.
         Realization i depends on the seed and i alone.
     workers : int, optional
         Number of threads. By default one for each core, or as many as fit in memory.

@@ -84,6 +84,30 @@ def test_numpys_generators_as_seeds():
     assert netdyn.replay(runs[2]).identical(runs[2])
 
 
+@pytest.mark.parametrize(
+    ("seed", "rounded"),
+    [
+        (2**62 + 1, float),
+        (2**53 + 1, np.float64),
+        (2**24 + 1, np.float32),
+        (2**62 + 1, np.longdouble),
+    ],
+)
+def test_a_seed_that_passed_through_a_float_warns(seed, rounded):
+    first = simulate(MODEL, 5, seed=seed)
+    with pytest.warns(netdyn.NetdynWarning, match=r"^seed=.* float.* int\(text\)"):
+        other = simulate(MODEL, 5, seed=rounded(seed))
+    assert other.attrs["seed"] == seed - 1
+    with pytest.warns(netdyn.NetdynWarning, match="^seed="):
+        netdyn.Network(MODEL, xr.DataArray(rounded(seed)))
+    table = pd.DataFrame({"seed": [str(first.attrs["seed"]), None]})
+    assert simulate(MODEL, 5, seed=int(table["seed"][0])).identical(first)
+
+
+def test_a_float_that_holds_its_seed_passes_in_silence():
+    assert simulate(MODEL, 5, seed=2.0**53 - 1).identical(simulate(MODEL, 5, seed=2**53 - 1))
+
+
 @pytest.mark.parametrize("realizations", [range(0), range(-1, 2), [1, 1], [0.5], "10"])
 def test_bad_realizations(realizations):
     with pytest.raises((TypeError, ValueError), match="realizations="):

@@ -26,7 +26,23 @@ def resolve(seed: Any) -> int:
         if isinstance(seed.entropy, int) and not seed.spawn_key and seed.pool_size == 4:
             return seed.entropy  # The very sequence that this number gives.
         return sum(int(word) << 32 * i for i, word in enumerate(seed.generate_state(4)))
-    return checks.whole("seed", seed)
+    number = checks.whole("seed", seed)
+    if _may_be_rounded(seed):
+        checks.warn(
+            f"seed={checks.brief(seed)} is a float, too coarse to hold every digit of so large a "
+            "seed, and a rounded seed gives another run. Give the integer itself, as in "
+            "result.attrs['seed']. In a table keep it as text, and give int(text)."
+        )
+    return number
+
+
+def _may_be_rounded(seed: Any) -> bool:
+    """Return whether ``seed`` is a float that stands for more than one integer."""
+    given = np.asarray(seed)
+    if given.dtype.kind != "f":
+        return False
+    read = np.float64(given)
+    return bool(max(np.spacing(given), np.spacing(read)) > 1)
 
 
 def words(seed: int, first: int, count: int) -> NDArray[np.uint64]:
