@@ -1,11 +1,20 @@
 """Ensemble means and their standard errors."""
 
+import math
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
 from netdyn._support import checks
 from netdyn.results import provenance
+
+_COUNTS = "k_aa", "k_ab", "k_bb", "k_a", "k_b", "k", "k_to", "rho"
+_PROBABILITIES = "c_a", "c_b", "c", "prevalence", "group_prevalence", "degree_distribution"
+# In runs, each of these variables lies between 0 and this.
+_HIGHEST = dict.fromkeys(_COUNTS, math.inf) | dict.fromkeys(_PROBABILITIES, 1.0)
+# An average may pass such a limit by this much, even in single precision.
+_ROUNDING = 1e-6
 
 
 def _standard_error(values: xr.DataArray, count: Any, skipna: bool) -> xr.DataArray:
@@ -48,6 +57,13 @@ def summarize(runs: xr.Dataset, *, skipna: bool = False) -> xr.Dataset:
         realization). For two groups also ``theta``, the ratio of the means of ``k_ab`` and
         ``k_bb`` (NaN where the latter is 0), and ``theta_sem``, which allows for the
         correlation between the two.
+
+    Warns
+    -----
+    NetdynWarning
+        If ``theta`` is taken from what cannot be runs, since it has a negative count or a
+        probability outside [0, 1]. The ``theta`` of a difference of runs is not their difference
+        in ``theta``. A difference that stays within these limits goes unnoticed.
     """
     if not isinstance(runs, xr.Dataset):
         raise TypeError(
@@ -75,6 +91,7 @@ def summarize(runs: xr.Dataset, *, skipna: bool = False) -> xr.Dataset:
             if (count < needed_for_a_mean).any():
                 undefined.append(name)
     if "k_ab" in runs and "k_bb" in runs:
+        _warn_if_not_runs(runs)
         summary["theta"], summary["theta_sem"] = _theta(runs, skipna)
     if undefined:
         checks.warn(f"runs has NaN in {checks.brief(undefined)}" + _remedy(undefined, skipna))
@@ -88,12 +105,44 @@ def _warn_of_copies(runs: xr.Dataset) -> None:
         return
     series = [v for v in runs.data_vars.values() if "realization" in v.dims]
     rows = [v.transpose("realization", ...).values for v in series]
-    distinct = {(label, *(row[i].tobytes() for row in rows)) for i, label in enumerate(labels)}
-    if len(distinct) < len(labels):
-        checks.warn(
-            f"runs holds {len(labels) - len(distinct)} realizations twice, so the errors come out "
-            "too small; give runs.drop_duplicates('realization')."
-        )
+    first_places: dict[Any, int] = {}
+    for place, label in enumerate(labels):
+        first_places.setdefault((label, *(row[place].tobytes() for row in rows)), place)
+    distinct = list(first_places.values())
+    if len(distinct) == len(labels):
+        return
+    if len(distinct) == labels.nunique():
+        selection = "drop_duplicates('realization')"
+    else:  # Dropping by label would take the runs of other seeds too.
+        selection = f"isel(realization=numpy.r_[{_as_slices(distinct)}])"
+    checks.warn(
+        f"runs holds {len(labels) - len(distinct)} realizations twice, so the errors come out too "
+        f"small; give runs.{selection}. If they are of different seeds, and agree only by chance, "
+        f"give runs.assign_coords(realization=range({len(labels)}))."
+    )
+
+
+def _as_slices(places: list[int]) -> str:
+    """Return increasing ``places`` as text, such as "0:5, 10:15"."""
+    stretches = np.split(places, np.flatnonzero(np.diff(places) > 1) + 1)
+    return ", ".join(f"{stretch[0]}:{stretch[-1] + 1}" for stretch in stretches)
+
+
+def _warn_if_not_runs(runs: xr.Dataset) -> None:
+    """A mean commutes with subtracting two sets of runs, but theta, being a ratio, does not."""
+    for name, highest in _HIGHEST.items():
+        if name not in runs.data_vars or runs[name].dtype.kind not in "iuf":
+            continue
+        values = runs[name].values
+        impossible = values[(values < -_ROUNDING) | (values > highest + _ROUNDING)]
+        if impossible.size:
+            checks.warn(
+                f"runs has {name}={impossible[0]:.3g}, which no run can, so theta is not that of "
+                "any runs. If runs is a difference, one - other, the change in theta is "
+                "summarize(one).theta - summarize(other).theta; the chapter 'Research runs' finds "
+                "its error. For the means alone, give runs.rename(k_ab='ab', k_bb='bb')."
+            )
+            return
 
 
 def _remedy(undefined: list[Any], skipna: bool) -> str:

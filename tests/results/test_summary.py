@@ -1,5 +1,8 @@
-"""Means over the realizations that have a value."""
+"""Means over the realizations, and the warnings of what are not distinct runs."""
 
+import re
+
+import numpy
 import pytest
 import xarray as xr
 
@@ -35,3 +38,62 @@ def test_a_realization_joined_twice_is_reported():
     with pytest.warns(UserWarning, match="2 realizations twice.*drop_duplicates"):
         netdyn.summarize(overlapping)
     assert overlapping.drop_duplicates("realization").equals(run(9))
+
+
+def remedies(runs):
+    """Return what each expression in the warning of ``summarize`` gives."""
+    with pytest.warns(netdyn.NetdynWarning) as caught:
+        netdyn.summarize(runs)
+    (warning,) = caught
+    expressions = re.findall(r"give (runs\..*?\))\.(?: |$)", str(warning.message))
+    return [eval(expression, {"runs": runs, "numpy": numpy}) for expression in expressions]
+
+
+def joined(seeds, t_max=5):
+    model = netdyn.two_populations(40, 0, 8, 3)
+    parts = [netdyn.simulate(model, t_max, realizations=5, seed=seed) for seed in seeds]
+    return xr.concat(parts, "realization")
+
+
+@pytest.mark.parametrize("seeds", [(1, 2, 3, 3), (1, 1, 2, 1, 3, 2), (1, 1)])
+def test_the_remedy_for_copies_keeps_every_distinct_run(seeds):
+    cured, _ = remedies(joined(seeds))
+    assert cured.equals(joined(dict.fromkeys(seeds)))
+    netdyn.summarize(cured)
+
+
+def test_the_remedy_for_runs_that_agree_by_chance_keeps_them_all():
+    _, cured = remedies(joined([1, 2], t_max=0))
+    assert cured.sizes["realization"] == 10
+    netdyn.summarize(cured)
+
+
+@pytest.fixture(scope="module")
+def pair():
+    model = netdyn.two_populations(100, 0, 20)
+    runs = netdyn.sweep(model, {"kappa_b": [6, 3]}, times=[60, 80, 100], realizations=8, seed=1)
+    return runs.sel(kappa_b=6), runs.sel(kappa_b=3)
+
+
+@pytest.mark.parametrize(
+    "combine",
+    [
+        lambda one, other: one - other,
+        lambda one, other: (one - other).mean("time"),
+        lambda one, other: (other - one)[["k_ab", "k_bb"]],
+        lambda one, other: one / other,
+        lambda one, other: one.diff("time"),
+    ],
+)
+def test_theta_of_what_cannot_be_runs_warns(pair, combine):
+    combined = combine(*pair)
+    (renamed,) = remedies(combined)
+    means = netdyn.summarize(renamed)
+    assert "theta" not in means and len(means) == 2 * len(combined)
+    xr.testing.assert_equal(means.ab, combined.k_ab.mean("realization"))
+
+
+def test_averages_and_negative_variables_of_the_user_pass_in_silence(pair):
+    one, other = pair
+    for runs in one.mean("time"), (one + other) / 2, one.astype("float32"), one.assign(x=-one.rho):
+        assert "theta" in netdyn.summarize(runs)
