@@ -313,6 +313,11 @@ class Model:
             entry |= {"kappa": _encode(group.kappa), "sigma": _encode(group.sigma)}
             if table is not None:
                 entry["rule"] = [[_encode(kappa), c.tolist()] for kappa, c in table.rows.items()]
+            if (
+                isinstance(group.rule, rules.TabulatedRule)
+                and group.rule.highest_degree < self.n - 1
+            ):
+                entry["highest_degree"] = group.rule.highest_degree
             groups.append(entry)
         # Checkpoints compare this text, and those of earlier releases know no homophily.
         homophily = {"homophily": self.homophily} if self.homophily else {}
@@ -364,7 +369,7 @@ def _decode(entry: dict[str, Any], n: int) -> Group:
     """Return the group that ``entry`` describes, in a model of ``n`` nodes."""
     rows = {float(kappa): np.array(row, dtype=float) for kappa, row in entry.get("rule", [])}
     kappa, sigma = (np.array(entry[key], dtype=object).astype(float) for key in ("kappa", "sigma"))
-    rule = rules.TabulatedRule(rows, highest_degree=n - 1) if rows else None
+    rule = rules.TabulatedRule(rows, entry.get("highest_degree", n - 1)) if rows else None
     return Group(entry["name"], entry["size"], kappa, sigma, rule=rule)
 
 

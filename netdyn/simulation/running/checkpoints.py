@@ -46,9 +46,12 @@ def _identity(attrs: dict[str, Any]) -> dict[str, Any]:
     Folders of earlier releases are compared with this, so its keys and their order must stay.
     """
     identity = {key: attrs.get(key) for key in ("method", "stream", "point_models")}
+    if "point_models" in attrs:
+        points = json.loads(attrs["point_models"])
+        identity["point_models"] = json.dumps([json.dumps(_model(text)) for text in points])
     if "point_arguments" in attrs:
         identity["point_arguments"] = attrs["point_arguments"]
-    identity["model"] = json.loads(attrs["model"])
+    identity["model"] = _model(attrs["model"])
 
     arguments = {"t_max": None, "times": None, "grid": None} | json.loads(attrs["arguments"])
     del arguments["realizations"]
@@ -57,6 +60,14 @@ def _identity(attrs: dict[str, Any]) -> dict[str, Any]:
     if "method" in arguments:  # That of a sweep. The key "method" already says "sweep".
         arguments["swept_method"] = arguments.pop("method")
     return identity | arguments
+
+
+def _model(text: str) -> dict[str, Any]:
+    """Return a model's description, less where its rules end, which decides only a warning."""
+    model: dict[str, Any] = json.loads(text)
+    for group in model["groups"]:
+        group.pop("highest_degree", None)
+    return model
 
 
 def _differences(stored: Any, wanted: Any, place: str = "") -> Iterator[str]:
