@@ -139,6 +139,12 @@ class Blueprint:
         tables = [kinds.c_table(degrees, factor) for kinds in self._kinds]
         return np.rint(np.concatenate(tables) * kernel.CERTAIN).astype(np.int64)
 
+    @property
+    def has_functions(self) -> bool:
+        """Whether a custom rule is at hand as a function, which a scaled kappa needs."""
+        custom = (group.rule for group in self.model.groups if group.rule is not None)
+        return any(not isinstance(rule, rules.TabulatedRule) for rule in custom)
+
     def accepted(self) -> NDArray[np.int64] | None:
         """Return the probability that homophily lets a move pass, as ``kernel.State`` holds it."""
         if not self.model.homophily:

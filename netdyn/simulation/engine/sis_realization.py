@@ -1,6 +1,7 @@
 """A realization with an epidemic on it: the owner of the arrays that ``sis_kernel`` fills."""
 
 import time
+import zlib
 from typing import Any
 
 import numpy as np
@@ -13,12 +14,20 @@ from netdyn.simulation.engine.realization import Realization, Watch
 _MOST_TABLE_BYTES = 2**24
 
 
+def checksum(c_table: NDArray[np.int64]) -> int:
+    """Return a number that tells a table of c from any other."""
+    return zlib.crc32(c_table.tobytes())
+
+
 class SisRealization(Realization):
     """``factors`` multiply kappa, by the number of cases.
 
     All N + 1 tables of c could take more memory than the network, and a run meets only some. So
     each is made when it is first needed, and all are dropped when the room for them is full. They
     outlast a restart.
+
+    ``checksums`` has one for each table that a custom rule has given at a scaled kappa, by the
+    table's width and factor. The model's description does not hold these tables.
     """
 
     def __init__(
@@ -26,6 +35,7 @@ class SisRealization(Realization):
     ) -> None:
         super().__init__(blueprint)
         self._settings = settings
+        self.checksums: dict[tuple[int, float], int] = {}
         self._factors, self._levels = np.unique(
             [1.0] if factors is None else factors, return_inverse=True
         )
@@ -45,8 +55,11 @@ class SisRealization(Realization):
         cases = self.health.totals[-1]
         level = levels[min(cases, levels.size - 1)]  # Without factors there is a single level.
         free = slots.max() + 1
-        c_tables[free] = self.blueprint.c_table(c_tables.shape[2], self._factors[level])
+        width, factor = c_tables.shape[2], self._factors[level]
+        c_tables[free] = self.blueprint.c_table(width, factor)
         slots[level] = free
+        if factor != 1 and self.blueprint.has_functions:
+            self.checksums[width, factor] = checksum(c_tables[free])
 
     def infect(self, first: Any, stream: NDArray[np.uint64], times: NDArray[np.int64]) -> None:
         """Begin at time 0 from the nodes ``first``, to record at ``times``, which increase.

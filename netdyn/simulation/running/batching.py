@@ -9,7 +9,7 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from netdyn.results import series
-from netdyn.simulation.running.jobs import DISTRIBUTION, OBSERVED, Batch, Job
+from netdyn.simulation.running.jobs import DISTRIBUTION, OBSERVED, SCALED_RULES, Batch, Job
 
 # The sizes of batches, in updates. A full one takes some tenths of a second, against milliseconds
 # to send it to an executor, and less to hand it to a thread of our own.
@@ -92,6 +92,8 @@ class Assembly:
         rows = self._rows(task)
         wanted = self._numbers[rows] - task.first
         for name, values in batch.items():
+            if name == SCALED_RULES:
+                continue
             width = values.shape[-1]  # Histograms of degrees differ in this from batch to batch.
             if name not in self._arrays:
                 self._arrays[name] = np.zeros(self._missing.shape + values.shape[1:])

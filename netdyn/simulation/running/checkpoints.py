@@ -8,6 +8,8 @@ The folder holds three kinds of file:
 ``batch-<point>-<first>-<count>.npz``
     The arrays of one task, and their *proof*: a text that names the job and the task for which
     they were computed. A batch that is damaged, or has another proof, is computed again.
+    Under ``kappa_factor`` a custom rule is asked more than the identity holds, so a batch also has
+    checksums of those answers. Batches from before version 0.5 have none, and are trusted.
 ``observers-changed``
     An empty file, present once the batches hold values of two versions of an observer.
 """
@@ -183,11 +185,14 @@ class Checkpoint:
         differences = list(_differences(stored, wanted))
         if not differences:
             return
-        remedy = "repeat the original call, or give a new folder"
-        if stored.get("start") != wanted.get("start"):
-            remedy += f". {starts.SUBGRAPH_ADVICE}"
-        shown = ", ".join(differences[:_MOST_DIFFERENCES_SHOWN])
-        raise self._refusal(f"belongs to another job: {shown}", remedy)
+        has_other_start = stored.get("start") != wanted.get("start")
+        advice = f". {starts.SUBGRAPH_ADVICE}" if has_other_start else ""
+        raise self.of_another_job(", ".join(differences[:_MOST_DIFFERENCES_SHOWN]), advice)
+
+    def of_another_job(self, difference: str, advice: str = "") -> ValueError:
+        """Return the error that refuses the folder, since its job differs from the caller's."""
+        remedy = f"repeat the original call, or give a new folder{advice}"
+        return self._refusal(f"belongs to another job: {difference}", remedy)
 
     def _path(self, task: Task) -> Path:
         return self._folder / f"batch-{task.point}-{task.first}-{task.count}.npz"

@@ -101,6 +101,8 @@ def _restore(
         batch = checkpoint.read(task)
         if not batch:
             continue
+        if wanted and not jobs[task.point].has_rules_of(batch):
+            raise checkpoint.of_another_job("its rule differs where kappa_factor scales kappa")
         if wanted:
             results.put(task, batch)
             bar.update(wanted * jobs[task.point].updates)

@@ -14,6 +14,7 @@ from netdyn.model import Model, by_group
 from netdyn.results import series
 from netdyn.simulation.engine.blueprint import Blueprint
 from netdyn.simulation.engine.realization import Realization, Watch
+from netdyn.simulation.engine.sis_realization import SisRealization, checksum
 from netdyn.simulation.running import streams
 
 # Values by variable name, with the realization as their first axis.
@@ -24,6 +25,8 @@ Look = Callable[..., list[float]]
 
 DISTRIBUTION = "degree_distribution"
 OBSERVED = "observed"  # Over [realization, time, observer].
+# A row (width, factor, checksum) for each of ``SisRealization.checksums``. It is no variable.
+SCALED_RULES = "scaled_rules"
 
 # What starting a realization in Python costs, in updates.
 _START_COST = 5000
@@ -119,7 +122,29 @@ class Job:
             runs.append(self._realize(network, words[1], watch, look))
         batch = {name: _stack([run[name] for run in runs]) for name in runs[0]}
         found = series.variables(self.model, batch.pop("k_to"), batch.pop("c"))
+        if isinstance(network, SisRealization) and network.checksums:
+            batch[SCALED_RULES] = np.array([(*key, n) for key, n in network.checksums.items()])
         return {name: values for name, (_, values) in found.items()} | batch
+
+    def has_rules_of(self, batch: Batch) -> bool:
+        """Return whether the custom rules still give, at a scaled kappa, what they gave ``batch``.
+
+        Rules that are stored tables cannot be asked, and pass.
+        """
+        if SCALED_RULES not in batch or not self.blueprint.has_functions:
+            return True
+        for width, factor, stored in batch[SCALED_RULES].tolist():
+            if (width, factor) not in self._checksums:
+                c_table = self.blueprint.c_table(int(width), factor)
+                self._checksums[width, factor] = checksum(c_table)
+            if self._checksums[width, factor] != stored:
+                return False
+        return True
+
+    @cached_property
+    def _checksums(self) -> dict[tuple[float, float], int]:
+        """The checksums found so far. Batches share most of their tables."""
+        return {}
 
     def _engine(self) -> Realization:
         return Realization(self.blueprint)

@@ -241,6 +241,27 @@ def test_a_folder_with_old_and_new_values_always_warns(tmp_path):
             quick(checkpoint=tmp_path, observe=observe, realizations=100)
 
 
+def cautious(rule, **options):
+    model = netdyn.two_populations(40, 0, 8, 4, rule=rule)
+    disease = {"transmission": 0.2, "recovery": 0.2, "kappa_factor": lambda share: 1 - share / 2}
+    return netdyn.sweep(model, {"kappa_b": [2, 4]}, 20, method="sis", seed=1, **disease, **options)
+
+
+def test_a_rule_that_differs_only_at_a_scaled_kappa_is_another_job(tmp_path):
+    def edited(k, kappa):
+        return k < int(kappa)
+
+    first = cautious(lambda k, kappa: k < kappa, checkpoint=tmp_path / "old")
+    with pytest.raises(ValueError, match=r"rule differs.*original call, or give a new folder"):
+        cautious(edited, realizations=2, checkpoint=tmp_path / "old")
+    fresh = cautious(edited, checkpoint=tmp_path / "new")
+    assert fresh.identical(cautious(edited)) and not fresh.equals(first)
+    with Counting() as pool:
+        resumed = cautious(lambda k, kappa: kappa > k, checkpoint=tmp_path / "old", executor=pool)
+    assert resumed.identical(first) and pool.count == 0
+    assert netdyn.replay(first, checkpoint=tmp_path / "old").identical(first)
+
+
 if __name__ == "__main__":
     # A job started in the background inherits an ignored Ctrl-C.
     signal.signal(signal.SIGINT, signal.default_int_handler)
