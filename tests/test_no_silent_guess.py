@@ -132,8 +132,47 @@ def test_the_finite_theories_need_a_stored_rule_only_up_to_their_size(method):
         netdyn.sweep(pickled(model), {"n": [300]}, times=[2], method=method)
 
 
+def enlarged():
+    with pytest.warns(UserWarning, match="ends at degree 49"):
+        return netdyn.Model([replace(pickled(stepped(50)).groups[0], size=200)])
+
+
+@pytest.mark.parametrize(
+    "again",
+    [
+        pickled,
+        lambda model: pickled(pickled(model)),
+        lambda model: through_a_file(netdyn.Network(model)),
+        lambda model: netdyn.replay(through_a_file(netdyn.simulate(model, 1, seed=1))),
+    ],
+)
+def test_an_enlarged_rule_still_warns_when_it_is_stored_again(again):
+    model = enlarged()
+    with pytest.warns(UserWarning, match="ends at degree 49.*Python function"):
+        again(model)
+    again(netdyn.Model([replace(model.groups[0], rule=stepped(50).groups[0].rule)]))
+
+
+def test_where_a_rule_ends_is_no_part_of_a_checkpoints_job(tmp_path):
+    """Those of earlier releases do not say."""
+    model = enlarged()
+    warnings.filterwarnings("ignore", "The model's rule is a stored table")
+    as_released = netdyn.Model.from_json(model.to_json().replace(', "highest_degree": 49', ""))
+    assert as_released != model
+    options = {"grid": {"size_a": [200]}, "t_max": 1, "checkpoint": tmp_path}
+    assert netdyn.sweep(as_released, **options).equals(netdyn.sweep(model, **options))
+    assert "highest_degree" not in (tmp_path / "job.json").read_text()
+
+
+def test_the_mean_field_asks_a_rules_function_past_its_table():
+    right = netdyn.mean_field(stepped(1000), 150)
+    with pytest.warns(UserWarning, match="raise n.$"):
+        xr.testing.assert_allclose(netdyn.mean_field(stepped(50), 150), right, atol=1e-5)
+
+
 def test_the_mean_field_says_when_it_passes_the_end_of_a_rules_table():
-    for model in stepped(50), pickled(stepped(50)):
+    short = netdyn.two_populations(50, rule=lambda k, kappa: [k < kappa for k in range(50)][k])
+    for model in short, pickled(stepped(50)):
         with pytest.warns(UserWarning, match="raise n.*table ends at degree 49"):
             assert netdyn.mean_field(model, times=[150]).k_a.item() > 150
 

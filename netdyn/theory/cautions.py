@@ -9,6 +9,7 @@ from scipy.special import softmax
 from netdyn import rules
 from netdyn._support import checks
 from netdyn.model import Model, places
+from netdyn.theory import joined_rules
 
 _Array = NDArray[np.float64]
 # Degrees scatter by a link or two. A mean degree below this may be lost in that scatter.
@@ -31,11 +32,12 @@ def _better(model: Model) -> str:
 def _past_the_table(model: Model, k_to: ArrayLike) -> str:
     """Return a further sentence if a group with a custom rule has a degree that it lacks."""
     degrees = np.reshape(np.sum(k_to, axis=-1), (-1, len(model.groups)))
-    for g, table in enumerate(model.tables):
-        if table is not None and (degrees[:, g] > table.highest_degree).any():
+    for g, rule in joined_rules.of(model).items():
+        if not all(map(rule.knows, degrees[:, g])):
             return (
-                f" The custom rule's table ends at degree {table.highest_degree}, and its last "
-                "value was used beyond that."
+                f" The custom rule's table ends at degree {rule.table_end}, and its last value "
+                "was used beyond that. To avoid this, build the model from a function that gives "
+                "a probability at every degree, and solve it in this process."
             )
     return ""
 

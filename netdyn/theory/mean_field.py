@@ -41,7 +41,7 @@ def _integrate(equations: Equations, start: _Array, times: NDArray[Any]) -> _Arr
                 mxstep=_MOST_STEPS,
                 full_output=True,
             )
-        reached_every_stop = (report["tcur"] >= stops[1:]).all()
+        reached_every_stop = (report["tcur"] >= stops[1:]).all() and np.isfinite(states).all()
     except ODEintWarning:  # The user's own filter has made it an error.
         reached_every_stop = False
     if not reached_every_stop:
@@ -115,7 +115,9 @@ def mean_field(
     there.
 
     A custom rule is read at integer degrees, the only ones that a node can have, and joined by
-    straight lines in between. A step thus becomes a ramp one link wide.
+    straight lines in between. A step thus becomes a ramp one link wide. Past N - 1 the rule's
+    function is asked too. If that fails, or the model holds only its table, as after a file or in
+    another process, the table's last value is used, and the warning says so.
     """
     require(model, "mean_field", uniform=True)
     checks.choice("form", form, ("infinite", "finite", "normalized"))

@@ -17,7 +17,7 @@ its links to group h by::
 ``creation`` gives c, and ``_targets`` the probability that a new link goes to h, which is where the
 forms for finite N differ. Homophily multiplies the two terms by ``linking`` and ``cutting``.
 ``gain`` turns one node's change into that of k_aa, k_ab or k_bb. ``jacobian`` only serves the
-solver.
+solver, and ``_lasting`` only the extreme limit, where a group has no link or no free place.
 """
 
 from typing import Any
@@ -27,6 +27,7 @@ from numpy.typing import NDArray
 
 from netdyn import rules
 from netdyn.model import Model, k_to_of, places
+from netdyn.theory import joined_rules
 
 _Array = NDArray[np.float64]
 # A step has no slope for a stiff solver to follow. This one is within 1e-6 kappa of a step.
@@ -59,13 +60,16 @@ class Equations:
         self.kappa = np.array([group.kappa for group in model.groups])
         sigma = np.array([group.sigma for group in model.groups])
         self.sigma = np.minimum(sigma, _STEEPEST)
-        self.tables = {
-            g: table.rows[self.kappa[g]] for g, table in enumerate(model.tables) if table
-        }
+        self.custom = joined_rules.of(model)
         # A node with no link cannot cut, and one with no free place cannot create. Both rates
         # fall to zero over a thin layer, which also removes the 0/0 of the empty network.
         self.fewest_links = 1e-8 * self.kappa[self.kappa > 0].min(initial=1)
         self.fewest_places = 1e-8 * model.n
+        # The groups that only cut when they have no link, and only create when they have all.
+        self.cutters = self.creation(np.zeros(sizes.size)) == 0
+        self.creators = self.creation(np.full(sizes.size, model.n - 1.0)) == 1
+        self.creators &= self.form == "normalized"
+        self.is_extreme = self.cutters.any() or self.creators.any()
 
     def k_to(self, state: _Array) -> _Array:
         """Return the mean number of links from a node of group g to group h, as [..., g, h]."""
@@ -78,15 +82,14 @@ class Equations:
     def creation(self, k: _Array) -> _Array:
         """Return each group's probability of creating, at the degrees ``k[..., g]``."""
         c = rules.fermi(np.maximum(k, 0), self.kappa, self.sigma)
-        for g, row in self.tables.items():
-            c[..., g] = np.interp(k[..., g], np.arange(row.size), row)
+        for g, rule in self.custom.items():
+            c[..., g] = rule(k[..., g])
         return c
 
     def _creation_slope(self, k: _Array, c: _Array) -> _Array:
         slope = -self.sigma * c * (1 - c) / np.maximum(k, self.fewest_links)
-        for g, row in self.tables.items():
-            below = int(np.clip(k[g], 0, row.size - 1))
-            slope[g] = row[min(below + 1, row.size - 1)] - row[below]
+        for g, rule in self.custom.items():
+            slope[g] = rule.slope(k[g])
         return slope
 
     def _targets(self, k_to: _Array, k: _Array) -> tuple[_Array, Any]:
@@ -98,15 +101,38 @@ class Equations:
             pool = np.maximum(self.n - 1 - k, self.fewest_places)[:, None]
         return (self.places - k_to) / pool, pool
 
+    def _moves(self, k_to: _Array, k: _Array, c: _Array) -> tuple[_Array, _Array]:
+        """Return the links [g, h] that a node of g makes with h in one step, and that it cuts."""
+        per_link = (1 - c) / np.maximum(k, self.fewest_links)
+        made = self.linking * c[:, None] * self._targets(k_to, k)[0]
+        return made, self.cutting * per_link[:, None] * k_to
+
+    def _lasting(self, k: _Array, made: _Array, cut: _Array) -> tuple[_Array, _Array]:
+        """Return the shares [creation or cut, h] of moves towards h that last, and their slopes.
+
+        A group with no link cuts each new one at once, as far as its updates suffice. One with no
+        free place likewise restores each link that is cut. Such moves count as never made, so the
+        group rests in the middle of its thin layer. Otherwise, in the extreme limit with equal
+        groups, it would come to rest on the layer's edge, where the solver fails.
+        """
+        undoing = np.maximum([self.cutting, self.linking], 1e-100)
+        updates_needed = self.shares @ (np.array([made, cut]) / undoing) / self.shares
+        undone = np.array([self.cutters, self.creators]) / np.maximum(updates_needed, 1)
+        room = np.array([k, self.n - 1 - k])
+        layers = np.array([[self.fewest_links], [self.fewest_places]])
+        depth = 1 - np.clip(room, -layers, layers) / layers  # 1 in the middle, and 0 outside.
+        slopes = undone * (depth > 0) / layers * [[1], [-1]]
+        return 1 - undone * depth, slopes
+
     def rates(self, state: _Array, _time: float = 0) -> NDArray[Any]:
         """Return the time derivative of the state."""
         k_to = self.k_to(state)
         k = k_to.sum(axis=1)
-        c = self.creation(k)
-        per_link = (1 - c) / np.maximum(k, self.fewest_links)
-        own = self.linking * c[:, None] * self._targets(k_to, k)[0]
-        own -= self.cutting * per_link[:, None] * k_to
-        return np.bincount(self.entry.ravel(), (self.gain * own).ravel())
+        made, cut = self._moves(k_to, k, self.creation(k))
+        if self.is_extreme:
+            lasting, _ = self._lasting(k, made, cut)
+            made, cut = made * lasting[0], cut * lasting[1]
+        return np.bincount(self.entry.ravel(), (self.gain * (made - cut)).ravel())
 
     def growth(self, k_to: _Array) -> _Array:
         """Return the time derivative of each group's degree."""
@@ -119,10 +145,13 @@ class Equations:
         c = self.creation(k)
         slope = self._creation_slope(k, c)[:, None]
         targets, pool = self._targets(k_to, k)
+        moves = self._moves(k_to, k, c)
+        lasting, lasting_slope = self._lasting(k, *moves)
+        linking, cutting = self.linking * lasting[0], self.cutting * lasting[1]
         c, links = c[:, None], np.maximum(k, self.fewest_links)[:, None]
         # A group's moves towards h depend on its links to h directly, and on all through k.
-        direct = -self.linking * c / pool - self.cutting * (1 - c) / links
-        made, cut = self.linking * targets, self.cutting * k_to / links
+        direct = -linking * c / pool - cutting * (1 - c) / links
+        made, cut = linking * targets, cutting * k_to / links
         through_k = slope * (made + cut)
         through_k += (links > self.fewest_links) * (1 - c) * cut / links
         if self.form == "normalized":
@@ -131,4 +160,7 @@ class Equations:
         blocks *= self.gain[:, :, None] * self.weight[:, None, :]
         matrix = np.zeros((state.size, state.size))
         np.add.at(matrix, (self.entry[:, :, None], self.entry[:, None, :]), blocks)
+        # The share of them that lasts depends on all the links of h.
+        through_h = self.gain * (moves[0] * lasting_slope[0] - moves[1] * lasting_slope[1])
+        np.add.at(matrix, (self.entry[:, :, None], self.entry), through_h[:, :, None] * self.weight)
         return matrix

@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 import xarray as xr
 from numpy.testing import assert_allclose
-from scipy.integrate import ODEintWarning
+from scipy.integrate import ODEintWarning, solve_ivp
+from scipy.special import wrightomega
 
 import netdyn
 from netdyn import Group, Model, mean_field, two_populations
@@ -65,6 +66,46 @@ def test_jacobian_matches_finite_differences(form, homophily):
     steps = 1e-6 * np.eye(6)
     columns = [(equations.rates(state + h) - equations.rates(state - h)) / 2e-6 for h in steps]
     assert_allclose(equations.jacobian(state), np.transpose(columns), atol=1e-8)
+
+
+@pytest.mark.parametrize("state", [(5, 2e-9, 3e-9), (9 - 3e-8, 10 - 4e-8, 5)])
+def test_jacobian_matches_finite_differences_in_the_thin_layers(state):
+    equations = Equations(two_populations(20, 0, np.inf, 0), "normalized")
+    state, steps = np.array(state), 1e-10 * np.eye(3)
+    columns = [(equations.rates(state + h) - equations.rates(state - h)) / 2e-10 for h in steps]
+    assert_allclose(equations.jacobian(state), np.transpose(columns), rtol=1e-3, atol=1)
+
+
+@pytest.mark.parametrize("n", [*range(10, 101, 10), 32, 34, 74, 10**4])
+def test_the_extreme_limit_with_equal_groups(n):
+    # The introverts keep no link, so an extrovert's free places F in its own group obey
+    # dF / dt = -2 F / (F + N_b). Wright's omega solves that.
+    times, half = n * np.array([0.1, 1, 5, 1e4]), n // 2
+    free = half * wrightomega(np.log(1 - 1 / half) + (half - 1 - 2 * times) / half)
+    result = mean_field(two_populations(n, 0, np.inf, 0), times=times, form="normalized")
+    assert_allclose(result.k_aa, half - 1 - free, rtol=1e-7)
+    assert_allclose(result.k_b, 0, atol=1e-6)
+
+
+@pytest.mark.parametrize("n", [30, 60, 74])
+def test_the_extreme_limit_from_the_complete_graph(n):
+    # Creating and cutting change roles, and so do the groups.
+    model, complete = two_populations(n, 0, np.inf, 0), np.array([n / 2 - 1, n / 2, n / 2 - 1])
+    filling = mean_field(model, 5 * n, form="normalized")
+    emptying = mean_field(model, 5 * n, form="normalized", initial=complete)
+    assert_allclose(complete - degrees(emptying), degrees(filling)[:, ::-1], atol=1e-5)
+
+
+def test_the_extreme_limit_once_the_introverts_are_overwhelmed():
+    def rates(_time, links):
+        free_a, free_b = 104 - links[0], 95 - links[1]
+        to_b = free_b / (free_a + free_b)
+        return 2 * (1 - to_b), max(to_b - 95 / 105, 0)
+
+    k_aa, to_b = solve_ivp(rates, (0, 200), [0, 0], rtol=1e-11, atol=1e-12).y[:, -1]
+    result = mean_field(two_populations(200, 0.05, np.inf, 0), times=[200], form="normalized")
+    assert to_b > 1
+    assert_allclose([result.k_aa.item(), result.k_a.item()], [k_aa, k_aa + to_b], atol=1e-5)
 
 
 @pytest.mark.parametrize("kappa", [np.inf, 1e4])
