@@ -26,6 +26,7 @@ def node_type(**extra: Any) -> np.dtype[Any]:
 
 # Updates are drawn this many at a time, into the slots of the plan from MARGIN on. Stages that
 # work ahead run past both ends, by at most MARGIN, and what they plan there is never used.
+# Compiled code checks no index, so tests/simulation/engine/test_margin.py does.
 BATCH = 256
 MARGIN = 48
 
