@@ -2,6 +2,9 @@
 
 Run ``python -m benchmarks.fluctuations``. The criterion's limits were chosen with the scan of
 seed 1 in view, so only another seed tests it.
+
+A prediction is wrong if a mean degree is off by more than 1.5 %, more than 0.02 links, and more
+than three standard errors of the simulation. Smaller errors need not be flagged.
 """
 
 import argparse
@@ -23,6 +26,8 @@ import netdyn
 DEGREES = ["k_aa", "k_ab", "k_bb"]
 MODELS = 200
 UPDATES = 4e7  # Simulated for each model.
+# A wrong mean is off by more than this share, and by more than so many links.
+SHARE, LINKS = 0.015, 0.02
 
 
 def cases(seed: int) -> Iterator[tuple[netdyn.Model, list[int]]]:
@@ -76,7 +81,7 @@ def judged(theory: xr.Dataset, data: xr.Dataset) -> tuple[NDArray[np.bool_], NDA
     means = data[DEGREES].to_array().values
     gap = abs(theory[DEGREES].to_array().values - means)
     noise = 3 * data[[f"{k}_sem" for k in DEGREES]].to_array().values
-    wrong = (gap > 0.015 * means) & (gap > noise) & (gap > 0.02)
+    wrong = (gap > SHARE * means) & (gap > LINKS) & (gap > noise)
     return wrong.any(axis=0), (gap <= np.maximum(0.005 * means, noise)).all(axis=0)
 
 
@@ -99,7 +104,8 @@ def scan(seed: int, cache: Path | None) -> bool:
             print(f"Missed at t={missed}, confirmed: {still}, in {model.to_json()}", flush=True)
     wrong, right, flagged = np.hstack(rows)
     print(f"Seed {seed}: {wrong.size} predictions for {MODELS} models")
-    print(f"  off by over 1.5 %: {wrong.sum()}, of which flagged: {flagged[wrong].sum()}")
+    limits = f"{100 * SHARE:g} %, {LINKS:g} links and the noise"
+    print(f"  off by over {limits}: {wrong.sum()}, of which flagged: {flagged[wrong].sum()}")
     print(f"  misses that a second simulation confirms: {confirmed}")
     print(f"  within 0.5 % or the noise: {right.sum()}, of which flagged: {flagged[right].sum()}")
     return bool(wrong.any() and not confirmed and flagged[right].mean() <= 0.1)

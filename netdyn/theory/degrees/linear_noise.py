@@ -1,7 +1,38 @@
 """Small departures from the degree-resolved theory: how they evolve, and the noise that feeds them.
 
-An observable is a column psi over the states, and stands for the sum of psi times P. An event is a
-move by a node of group g towards group h. It shifts that node, the actor, and also its partner.
+A state s is a node's group and its links to each group, and P(s) is the share of that group's nodes
+in it. A move m gains or loses one link to some group, and leads from s to s + m. An event is a move
+by a node of group g towards group h. It shifts that node, the actor, and also its partner, who
+makes the mirror move m' towards g. The theory in ``equations`` is::
+
+    dP(s) / dt = sum over m of [w_m(s - m) P(s - m) - w_m(s) P(s)]
+    w_m(s) = own_m(s) + r_m targets_m(s)                           # Linearized.rates
+    r_m = N_h <own_m'>_h / (N_g <targets_m>_g)                     for s in group g
+
+``own`` is the rate of a node's own moves, ``targets`` counts the free places or links on which
+partners can act, and <f>_g is the sum of f P over the states of group g. Both groups count
+the same targets, so the denominator of r is also N_h <targets_m'>_h, which ``equations`` uses.
+
+An observable is a column psi over the states, and stands for the sum of psi times P. Its jump is
+D_m psi(s) = psi(s + m) - psi(s), and the mean jump of a partner in group g is::
+
+    J_gm = <targets_m D_m psi>_g / <targets_m>_g                   # Linearized.partner @ psi
+
+A small departure x from P obeys dx / dt = L x + noise. It moves with the nodes, and it changes
+the rates r. So, for s in group g, with h the group towards which m goes::
+
+    (L^T psi)(s) = sum over m of w_m(s) D_m psi(s)                 # one_node
+        + sum over m of [N_g / N_h own_m(s) J_hm' - r_m targets_m(s) J_gm]       # feedback
+
+In one time step the events add to the variance of psi the sum of three terms, ``noise_terms``::
+
+    single = sum over g, m of <w_m (D_m psi)**2>_g / N_g
+    joint = 2 sum over g, m of <own_m D_m psi>_g J_hm' / N_h
+    fixed = -(sum over g, m of <w_m D_m psi>_g)**2 / N
+
+The first counts each jump alone, the second that actor and partner jump together, and the third
+that a time step has exactly N updates. For the covariance of two observables, each product takes
+one factor from either. ``covariances`` and ``stationary`` add these up over time.
 """
 
 from functools import cached_property

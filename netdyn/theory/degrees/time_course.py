@@ -82,8 +82,9 @@ def degree_resolved(
         The variables of :func:`simulate` along ``time``, and ``degree_distribution`` with
         dimensions (degree_time, group, degree), which sums to 1 over ``degree``. The attribute
         ``boundary_mass`` bounds the probability that ever lay on an edge of the truncation.
-        ``valid`` is 0 at the times when the means may be off by more than 1.5 %, and otherwise 1.
-        It is a number, so that two results can be subtracted whole. Select with
+        ``valid`` is 0 at the times when a mean degree may be off by more than both 1.5 % and 0.02
+        links, and otherwise 1. So a valid mean below 1.3 links may be off by more than 1.5 %.
+        ``valid`` is a number, so that two results can be subtracted whole. Select with
         ``result.k_ab.where(result.valid == 1)``.
 
     Warns
