@@ -1,6 +1,5 @@
 """Solving the mean field, whose equations are in ``mean_field_equations``."""
 
-import threading
 from collections.abc import Mapping
 from typing import Any
 
@@ -9,7 +8,7 @@ import xarray as xr
 from numpy.typing import ArrayLike, NDArray
 from scipy.integrate import ODEintWarning, odeint
 
-from netdyn._support import checks, machine
+from netdyn._support import checks, locks, machine
 from netdyn.inputs.initial import degrees_at_first
 from netdyn.model import Model, require
 from netdyn.results import series
@@ -18,8 +17,6 @@ from netdyn.theory.mean_field_equations import Equations
 
 _Array = NDArray[np.float64]
 _MOST_STEPS = 20_000
-# Older versions of SciPy keep the solver's state in global variables, so threads must take turns.
-_solver_lock = threading.Lock()
 
 
 def _integrate(equations: Equations, start: _Array, times: NDArray[Any]) -> _Array:
@@ -32,7 +29,8 @@ def _integrate(equations: Equations, start: _Array, times: NDArray[Any]) -> _Arr
     # The solver warns when it gives up. A filter that made this an error would be shared by all
     # threads, so we look at how far it came instead.
     try:
-        with _solver_lock:
+        # Older versions of SciPy keep the solver's state in global variables.
+        with locks.of("odeint"):
             states, report = odeint(
                 equations.rates,
                 start,
@@ -43,7 +41,7 @@ def _integrate(equations: Equations, start: _Array, times: NDArray[Any]) -> _Arr
                 mxstep=_MOST_STEPS,
                 full_output=True,
             )
-        reached_every_stop = (report["tcur"] >= stops[1:]).all()
+        reached_every_stop = (report["tcur"] >= stops[1:]).all() and np.isfinite(states).all()
     except ODEintWarning:  # The user's own filter has made it an error.
         reached_every_stop = False
     if not reached_every_stop:
@@ -117,7 +115,9 @@ def mean_field(
     there.
 
     A custom rule is read at integer degrees, the only ones that a node can have, and joined by
-    straight lines in between. A step thus becomes a ramp one link wide.
+    straight lines in between. A step thus becomes a ramp one link wide. Past N - 1 the rule's
+    function is asked too. If that fails, or the model holds only its table, as after a file or in
+    another process, the table's last value is used, and the warning says so.
     """
     require(model, "mean_field", uniform=True)
     checks.choice("form", form, ("infinite", "finite", "normalized"))

@@ -8,6 +8,8 @@ The folder holds three kinds of file:
 ``batch-<point>-<first>-<count>.npz``
     The arrays of one task, and their *proof*: a text that names the job and the task for which
     they were computed. A batch that is damaged, or has another proof, is computed again.
+    Under ``kappa_factor`` a custom rule is asked more than the identity holds, so a batch also has
+    checksums of those answers. Batches from before version 0.5 have none, and are trusted.
 ``observers-changed``
     An empty file, present once the batches hold values of two versions of an observer.
 """
@@ -46,9 +48,12 @@ def _identity(attrs: dict[str, Any]) -> dict[str, Any]:
     Folders of earlier releases are compared with this, so its keys and their order must stay.
     """
     identity = {key: attrs.get(key) for key in ("method", "stream", "point_models")}
+    if "point_models" in attrs:
+        points = json.loads(attrs["point_models"])
+        identity["point_models"] = json.dumps([json.dumps(_model(text)) for text in points])
     if "point_arguments" in attrs:
         identity["point_arguments"] = attrs["point_arguments"]
-    identity["model"] = json.loads(attrs["model"])
+    identity["model"] = _model(attrs["model"])
 
     arguments = {"t_max": None, "times": None, "grid": None} | json.loads(attrs["arguments"])
     del arguments["realizations"]
@@ -57,6 +62,14 @@ def _identity(attrs: dict[str, Any]) -> dict[str, Any]:
     if "method" in arguments:  # That of a sweep. The key "method" already says "sweep".
         arguments["swept_method"] = arguments.pop("method")
     return identity | arguments
+
+
+def _model(text: str) -> dict[str, Any]:
+    """Return a model's description, less where its rules end, which decides only a warning."""
+    model: dict[str, Any] = json.loads(text)
+    for group in model["groups"]:
+        group.pop("highest_degree", None)
+    return model
 
 
 def _differences(stored: Any, wanted: Any, place: str = "") -> Iterator[str]:
@@ -172,11 +185,14 @@ class Checkpoint:
         differences = list(_differences(stored, wanted))
         if not differences:
             return
-        remedy = "repeat the original call, or give a new folder"
-        if stored.get("start") != wanted.get("start"):
-            remedy += f". {starts.SUBGRAPH_ADVICE}"
-        shown = ", ".join(differences[:_MOST_DIFFERENCES_SHOWN])
-        raise self._refusal(f"belongs to another job: {shown}", remedy)
+        has_other_start = stored.get("start") != wanted.get("start")
+        advice = f". {starts.SUBGRAPH_ADVICE}" if has_other_start else ""
+        raise self.of_another_job(", ".join(differences[:_MOST_DIFFERENCES_SHOWN]), advice)
+
+    def of_another_job(self, difference: str, advice: str = "") -> ValueError:
+        """Return the error that refuses the folder, since its job differs from the caller's."""
+        remedy = f"repeat the original call, or give a new folder{advice}"
+        return self._refusal(f"belongs to another job: {difference}", remedy)
 
     def _path(self, task: Task) -> Path:
         return self._folder / f"batch-{task.point}-{task.first}-{task.count}.npz"
