@@ -36,7 +36,7 @@ def values_of(
         refuse_text_and_integers(graph, name, found)
         if not labelled.carries_labels(given):
             remedy = f"Its index may only number the rows. {labelled.NAME_THE_IDS}"
-        elif is_entry:
+        elif is_entry or not hasattr(given, "get"):  # A graph's view or a DataArray has none.
             remedy = _GIVE
         else:
             remedy = _give_or_leave_out(f"{name}.get(node)", lacking, nodes)

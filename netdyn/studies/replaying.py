@@ -2,6 +2,7 @@
 
 import json
 import os
+import warnings
 from collections.abc import Iterator
 from typing import Any
 
@@ -55,7 +56,11 @@ def replay(result: xr.Dataset, **running: Any) -> xr.Dataset:
             ask_for_start=bool(stored.get("start")) and not has_labels,
         )
     try:
-        again = _run(attrs, _to_repeat(stored) | running)
+        with warnings.catch_warnings():
+            # Stored values by node are in the order of the nodes' numbers. A start that numbers
+            # them otherwise shows in the comparison below.
+            warnings.filterwarnings("ignore", "In group .* has no labels", checks.NetdynWarning)
+            again = _run(attrs, _to_repeat(stored) | running)
     except Exception as error:
         if observers.raised(error) and not has_labels:
             error.add_note(_GIVE_START)

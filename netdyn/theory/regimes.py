@@ -208,8 +208,9 @@ def plateau(model: Model, *, spread: bool = False) -> Plateau:
     too, through k_b = kappa_b (1 / h - 1) ** (1 / sigma); ``sigma=inf`` gives the paper's values.
 
     The balances assume that an introvert's mix of links does not depend on its degree, also with
-    ``spread``. Between equal groups that is good to about 1 %. With a majority of extroverts the
-    network's ``theta`` is several per cent higher, unless ``kappa_b`` is large.
+    ``spread``. That needs a ``kappa_b`` that is large beside the introverts' excess of links,
+    which grows as ``h`` falls. At ``kappa_b=10`` a large network's ``theta`` is within 1 % for
+    equal groups, 3 % higher at ``delta=0.5``, and 16 % higher at ``delta=0.75``.
 
     Parameters
     ----------

@@ -101,3 +101,11 @@ def test_labelled_values_are_quiet_and_so_are_bare_ones_without_a_graph():
     bare = Model([Group("all", 3, np.array([5, 6, 7]))])
     for start in None, [(0, 1)], Network(bare):
         assert values_in(Network(bare, start=start)) == wishes
+
+
+def test_a_replay_of_values_by_node_is_quiet():
+    club = nx.karate_club_graph()
+    network = Network.from_networkx(club, "club", kappa=club.degree)
+    runs = netdyn.simulate(network.model, 2, start=network, seed=1)
+    for start in network, club:
+        assert netdyn.replay(runs, start=start).identical(runs)

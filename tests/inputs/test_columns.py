@@ -148,6 +148,12 @@ def test_people_without_a_group_are_counted_and_can_be_left_out(club, form):
     assert groups_in(Network.from_networkx(club, group, kappa=BOTH)) == known
 
 
+def test_a_view_that_lacks_a_node_is_offered_no_code_that_it_cannot_run(club):
+    degrees = club.subgraph(range(1, 34)).degree
+    with pytest.raises(ValueError, match=r"missing for 1 of the 34 nodes.*Give each a value\.$"):
+        Network.from_networkx(club, "club", kappa=degrees)
+
+
 @pytest.mark.parametrize("name", ["group", "kappa"])
 @pytest.mark.parametrize(("in_graph", "in_table"), [(str, int), (int, str)])
 def test_text_and_integers_in_a_graph_and_its_table(club, name, in_graph, in_table):

@@ -22,6 +22,7 @@ _C_AT_REACH = 0.1
 _REACH_MARGIN = 8
 
 
+# The first release's pickles name this class.
 class _Kinds:
     """The kinds of node in one group. Nodes of one kind share kappa and sigma, and so c(k).
 
@@ -68,6 +69,7 @@ class _Kinds:
         return reach
 
 
+# The first release's pickles name this class.
 class Blueprint:
     """The plan of a model's arrays, for a run of ``duration`` time steps."""
 

@@ -39,6 +39,7 @@ _SPARE_LINES = LANES**2
 Dense = _moved.Dense  # Old pickles look for it here.
 
 
+# The first release's pickles name this class, and fill its fields by position.
 class Bits(NamedTuple):
     """The rows, flattened."""
 

@@ -37,6 +37,7 @@ from netdyn.simulation.engine.records import BATCH, CHANGE, MARGIN, NO_MOVE, mov
 CERTAIN = 2**32
 
 
+# The first release's pickles name this class, and fill its fields by position.
 class State(NamedTuple):
     """What a realization holds besides its rows of links."""
 

@@ -19,6 +19,7 @@ Watch = Callable[[int], None]
 _STRETCH_SECONDS = 0.02
 
 
+# The first release's pickles name this class.
 class Realization:
     """A network that can be advanced, read, and started afresh on another random stream."""
 

@@ -36,6 +36,7 @@ _GAP = 6  # Updates between asking for a cache line and using it.
 Sparse = _moved.Sparse  # Old pickles look for it here.
 
 
+# The first release's pickles name this class, and fill its fields by position.
 class Lists(NamedTuple):
     """The pool of neighbour lists."""
 
