@@ -33,8 +33,10 @@ def report():
 def verdict_on(report):
     """A function that judges a formula on a simulated path, which is shorter than the report's."""
     path = report.path_from(netdyn.two_populations(n=250, kappa_a=50, kappa_b=4))
-    ensembles = report.simulate(path)
-    measured = [report.measure(runs, model) for runs, model in zip(ensembles, path, strict=True)]
+    measured = [
+        report.measure(report.simulate(model, count), model)
+        for model, count in zip(path, [64, 8, 1], strict=True)
+    ]
 
     def verdict(regime, quantity, formula):
         theory = np.array([formula(model) for model in path])
@@ -56,6 +58,44 @@ def test_a_formula_that_neglects_the_queue_holds_in_the_limit(verdict_on):
 def test_a_wrong_formula_fails(factor, verdict_on):
     """The factor 4/3 fits the first network, and only the path shows that it is wrong."""
     assert verdict_on("plateau", "k_b", lambda model: factor * model.kappa_b) == "fails"
+
+
+def test_the_long_path_tells_a_right_t1_from_a_wrong_one(report):
+    first, second, third = path = report.path_for_t1(netdyn.two_populations())
+    measured = [
+        report.measure(report.simulate(first, 8), first),
+        report.measure_t1(second, 4),
+        report.measure_t1(third, 1),
+    ]
+    simulation, errors = report.along_path(measured, "crossovers", "t1")
+    kappa_b = np.array([model.kappa_b for model in path])
+
+    def verdict(factor):
+        return report.judge(*report.find_gaps(factor * kappa_b, simulation, errors))
+
+    assert verdict(1 / 2) == "holds in the limit"
+    assert verdict(2 / 3) == "fails"  # It fits the first network.
+    assert verdict(0.55) == "fails"
+    assert verdict(0.45) in {"fails", "undecided"}
+
+
+def test_further_runs_of_a_stage_continue_the_same_ensemble(report):
+    model = netdyn.two_populations(n=100, kappa_a=20, kappa_b=4)
+    extended = report.simulate(model, 2, {"plateau": 3})
+    whole = report.simulate(model, 6)
+    assert extended["plateau"].equals(whole["plateau"])
+    assert extended["final"].sizes["realization"] == 2
+
+
+@pytest.mark.parametrize(("own", "used"), [(0.7, 0.7), (np.nan, 0.8)])
+def test_only_a_single_run_borrows_its_error(own, used, report):
+    """With a quarter of the second network's nodes, it has twice its relative error."""
+    measured = [
+        {"final": {"k_b": value, "k_b_sem": error, "nodes": nodes}}
+        for value, error, nodes in [(1, 0.1, 400), (2, 0.2, 400), (4, own, 100)]
+    ]
+    _, errors = report.along_path(measured, "final", "k_b")
+    assert errors == pytest.approx([0.1, 0.2, used])
 
 
 @pytest.mark.parametrize(
