@@ -5,14 +5,16 @@ description: >-  # The PDF's abstract.
   Extroverts and introverts each add or cut links toward a preferred number of contacts. Platini and
   Zia found that the ratio of cross links to links among introverts then passes from 1 to 5 to 3. We
   replicate this independently, by simulation and by their mean field, derive the three integers
-  from one counting argument, and test their formulas along a path of ever larger networks. Three
-  results are misprinted. The formulas for an introvert's links need a limit that the paper does not
-  state, a large preferred degree, because unwanted links queue up at an introvert. Adding the
-  queue's mean length to the preferred degree corrects the steady degrees. The drift that the paper
-  leaves open comes from extroverts running out of one another, and has a closed form. A theory of
-  the distribution of degrees, with no fitted parameter, follows the simulation and predicts its
-  fluctuations. We end with more kinds of people, homophily and an epidemic. We claim no priority
-  for what goes beyond their paper.
+  for equal and equally active groups from one counting argument, and test their formulas along a
+  path of ever larger networks. Three results are misprinted, and the other formulas hold, at least
+  in a limit. For an introvert's links that limit needs a large preferred degree, which the paper
+  does not state, because unwanted links queue up at an introvert. Adding the queue's mean length to
+  the preferred degree corrects the steady mean degrees of a large network. The drift that the paper
+  leaves open comes from extroverts running out of one another, and has a closed form while the
+  introverts keep up. A theory of the distribution of degrees, with no fitted parameter, follows the
+  simulation and predicts its fluctuations, except in tiny or nearly saturated networks. The final
+  state is no equilibrium, and we measure its entropy production. We end with more kinds of people,
+  homophily and an epidemic. We claim no priority for what goes beyond their paper.
 only_build_toc_files: true
 exclude_patterns: [.venv, node_modules, _build, .pytest_cache, "**.ipynb_checkpoints"]
 
