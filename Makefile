@@ -74,6 +74,7 @@ notebooks: $(READY).notebooks
 outputs: $(READY).book
 	$(BIN)/python book/_ext/chapters.py $(CHAPTERS)
 	$(BIN)/python book/_ext/folds.py $(CHAPTERS)
+	$(BIN)/python book/_ext/navigation.py
 	$(BIN)/python book/_ext/readme_figure.py
 
 lab: $(READY).book

@@ -4,12 +4,10 @@ import ast
 from pathlib import Path
 
 import nbformat
-import yaml
 
 ROOT = Path(__file__).parents[1]
-PARTS = yaml.safe_load((ROOT / "_toc.yml").read_text(encoding="utf-8"))["parts"]
-# The chapters whose sliders have at least 21 stops: those of "The paper", and the queue.
-FINE = [*(entry["file"] for entry in PARTS[0]["chapters"]), "book/queue"]
+# The chapters whose sliders drive only a simulation. All other sliders have at least 21 stops.
+COARSE = "book/fluctuations", "book/epidemics"
 
 
 def cells():

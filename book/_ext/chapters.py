@@ -27,15 +27,17 @@ _MEMORY_PER_CHAPTER = 1_500_000_000
 HANG_SECONDS = 1800
 # These start first, so that no core is left waiting for one of them at the end.
 _LONGEST = (
-    "ratios",
-    "beyond-mean-field",
     "report",
+    "beyond-mean-field",
+    "ratios",
+    "epidemics",
     "homophily",
     "three-regimes",
-    "epidemics",
     "drift",
     "fluctuations",
     "queue",
+    "intermediate",
+    "far-from-equilibrium",
     "more-people",
     "limits",
     "stability",

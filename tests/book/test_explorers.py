@@ -60,7 +60,7 @@ def test_dragged_sliders_show_what_the_function_computes(name, number, code, sit
     for i, slider in enumerate(explorer.sliders.values()):
         control = box.locator("input").nth(i)
         stops = int(control.get_attribute("max")) + 1
-        assert stops == len(slider.values) >= (21 if name in explorers.FINE else 2)
+        assert stops == len(slider.values) >= (2 if name in explorers.COARSE else 21)
         far_end = 0 if slider.index >= stops / 2 else stops - 1
         before = box.evaluate(PICTURES)
         for stop in drag(phone, control, slider.index, far_end):
@@ -94,7 +94,7 @@ def test_every_setting_has_something_to_see_within_its_axes(name, number, code, 
     for view in stored["views"]:
         curves = list(curves_of(view, stored))
         assert view.get("drawing") or any(np.isfinite(heights).any() for _, _, heights in curves)
-        if name in explorers.FINE:
+        if name not in explorers.COARSE:
             for panel, _, heights in curves:
                 low, high = panel["ylim"]
                 assert not ((heights < low) | (heights > high)).any(), view["text"]

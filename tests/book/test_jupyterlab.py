@@ -79,8 +79,8 @@ def lab(browser, tmp_path):
         yield page
 
 
-def test_the_papers_sliders_have_their_stops_and_redraw_as_they_are_dragged(browser, tmp_path):
-    codes = [code for name, _, code in explorers.cells() if name in explorers.FINE]
+def test_the_sliders_have_their_stops_and_redraw_as_they_are_dragged(browser, tmp_path):
+    codes = [code for name, _, code in explorers.cells() if name not in explorers.COARSE]
     sources = [f"import sys; sys.path.append({str(explorers.ROOT / 'tests')!r}); import explorers"]
     # Each explorer gets names of its own, as in its chapter.
     sources += [f"explorers.made_by({code!r})" for code in codes]

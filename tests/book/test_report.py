@@ -139,7 +139,7 @@ def test_the_summary_quotes_numbers_that_the_book_computes():
     number = r"\d+\.\d+|\d+(?=\s?%)"
     outputs = [
         output.get("data", {}).get("text/markdown", "")
-        for chapter in ("report.ipynb", "index.ipynb")
+        for chapter in ("report.ipynb", "index.ipynb", "far-from-equilibrium.ipynb")
         for cell in code_cells(chapter)
         for output in cell.outputs
     ]
