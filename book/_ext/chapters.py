@@ -68,6 +68,7 @@ def _run(path: Path) -> Any:
         startup_timeout=HANG_SECONDS,
         iopub_timeout=HANG_SECONDS,
         raise_on_iopub_timeout=True,  # Otherwise late output would be lost in silence.
+        coalesce_streams=True,  # Printed text arrives in pieces that differ from run to run.
         shutdown_kernel="immediate",
         record_timing=False,
         store_widget_state=False,

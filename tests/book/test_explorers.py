@@ -109,7 +109,7 @@ def test_limits_are_given_and_markers_come_at_the_dots(name, number, code, site)
     stored = stored_in(site, name, number)
     settings = itertools.product(*(slider.values for slider in sliders))
     for setting, view in zip(settings, stored["views"], strict=True):
-        if any(slider.marked for slider in sliders):
+        if any(len(slider.marked) for slider in sliders):
             pairs = zip(setting, sliders, strict=True)
             on_dots = all(value in slider.marked for value, slider in pairs)
             has_markers = any(style == "points" for _, style, _ in curves_of(view, stored))

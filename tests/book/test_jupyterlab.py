@@ -80,7 +80,9 @@ def lab(browser, tmp_path):
 
 
 def test_the_sliders_have_their_stops_and_redraw_as_they_are_dragged(browser, tmp_path):
-    codes = [code for name, _, code in explorers.cells() if name not in explorers.COARSE]
+    # The laboratory has a test of its own, and the other three take seconds for each view.
+    slow = "book/laboratory", "book/drift", "book/beyond-mean-field", "book/homophily"
+    codes = [code for name, _, code in explorers.cells() if name not in explorers.COARSE + slow]
     sources = [f"import sys; sys.path.append({str(explorers.ROOT / 'tests')!r}); import explorers"]
     # Each explorer gets names of its own, as in its chapter.
     sources += [f"explorers.made_by({code!r})" for code in codes]

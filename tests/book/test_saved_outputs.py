@@ -25,7 +25,7 @@ def texts(notebook):
         parts = []
         for output in coalesce_streams(cell.outputs):
             forms = output.get("data", {"text/plain": output.get("text", "")})
-            parts += [forms[kind] for kind in sorted(forms) if kind.startswith("text/")]
+            parts += [forms[kind].rstrip() for kind in sorted(forms) if kind.startswith("text/")]
         text = "\n".join(parts)
         for pattern, replacement in IGNORED:
             text = re.sub(pattern, replacement, text)
