@@ -150,8 +150,10 @@ def test_autocorrelations_agree_with_the_simulation():
     runs -= runs.mean()
     theory = netdyn.correlations(model, lags)
     for lag in lags:
-        found = netdyn.summarize((runs * runs.shift(time=lag)).mean("time") / (runs**2).mean())
+        correlations = (runs * runs.shift(time=lag)).mean("time") / (runs**2).mean()
         for k in DEGREES:
+            # One at a time, since a theta of correlations would mean nothing.
+            found = netdyn.summarize(correlations[[k]])
             assert abs(theory[k].sel(lag=lag) - found[k]) < 4 * found[f"{k}_sem"]
 
 
