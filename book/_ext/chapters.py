@@ -48,7 +48,9 @@ _LONGEST = (
 
 
 def prepare() -> None:
-    """Set up this process so that its kernels print the same however slow the machine is."""
+    """Set up this process so that its kernels check the text, and print the same on any machine."""
+    # A guard that does not hold then fails its cell, where a reader would see a note.
+    os.environ["NETDYN_STRICT"] = "1"
     # A bar appears after a second. Idle BLAS threads would spin on the neighbours' cores.
     os.environ.update(NETDYN_PROGRESS="0", OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
     # The first import ever lists the fonts, and says so if that takes five seconds.

@@ -21,6 +21,12 @@ _DURATIONS = {
     "epidemics": "a minute or two",
     "ratios": "a minute or two",
 }
+_ON_CHANGES = (
+    "**To try other settings,** change a number in an open cell, and choose *Run Selected Cell and "
+    "All Below* from the same menu. The figures and the computed numbers follow your change, while "
+    "the prose goes on describing the book's settings. Where a computed paragraph or a caption "
+    "draws a conclusion that may no longer hold, a note says what it expected."
+)
 _ON_BINDER = (
     "**On Binder** the *kernel*, which is the Python behind a notebook, ends after ten idle "
     "minutes, and the sliders freeze. Run all cells again, or launch Binder anew if that fails. "
@@ -57,7 +63,8 @@ def note(page: Path) -> Any:
     how = "**To run this chapter,** choose *Run All Cells* from the *Run* menu."
     if page.stem in _DURATIONS:
         how += f" On one core, as on Binder, **that takes {_DURATIONS[page.stem]}**."
-    return _cell(f"> {how} Until then you see its saved results.\n>\n> {_ON_BINDER}", _NOTE_ID)
+    paragraphs = [f"{how} Until then you see its saved results.", _ON_CHANGES, _ON_BINDER]
+    return _cell("\n>\n".join(f"> {paragraph}" for paragraph in paragraphs), _NOTE_ID)
 
 
 def _links(page: Path) -> Any:
