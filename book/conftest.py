@@ -1,23 +1,25 @@
 """What nbval needs, so that a plain `pytest --nbval book/late.ipynb` works from any folder."""
 
 from collections.abc import Generator
-from pathlib import Path
 from typing import Any
 
 import pytest
 from nbval.kernel import RunningKernel
+from nbval.plugin import IPyNbCell
 
 import chapters
+import differences
 
 
 def pytest_configure(config: Any) -> None:
     """Run the chapters in this environment, and compare only what is the same everywhere."""
     chapters.prepare()
     option = config.option
-    option.nbval_sanitize_with = option.nbval_sanitize_with or Path(__file__).with_name("nbval.cfg")
+    option.nbval_sanitize_with = option.nbval_sanitize_with or differences.IGNORED_FILE
     option.nbval_current_env = not option.nbval_kernel_name
     option.nbval_kernel_startup_timeout = chapters.HANG_SECONDS
     _wait_longer_for_replies()
+    _report_the_whole_difference()
 
 
 def _wait_longer_for_replies() -> None:
@@ -28,6 +30,20 @@ def _wait_longer_for_replies() -> None:
         await_reply(kernel, msg_id, max(timeout, chapters.HANG_SECONDS))
 
     RunningKernel.await_reply = patiently
+
+
+def _report_the_whole_difference() -> None:
+    """nbval's own report stops at a cell's first output that differs, and cuts that short."""
+    compare_outputs = IPyNbCell.compare_outputs
+
+    def compare_and_report(cell: Any, new: list[Any], saved: list[Any]) -> bool:
+        same = compare_outputs(cell, new, saved)
+        if not same and (difference := differences.between(saved, new)):
+            place = f"In Jupyter this is the cell [{cell.cell.execution_count}]."
+            cell.comparison_traceback = [place, difference]
+        return same
+
+    IPyNbCell.compare_outputs = compare_and_report
 
 
 @pytest.hookimpl(wrapper=True)
