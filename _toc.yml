@@ -37,6 +37,7 @@ parts:
       - file: book/research-runs
       - file: book/engine
       - file: book/api
+      - file: book/upgrading
       - file: book/notation
       - file: book/bibliography
       - file: book/contributing
