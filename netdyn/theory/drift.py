@@ -76,10 +76,11 @@ def drift(
 
     Notes
     -----
-    ``valid`` requires each of five neglected effects to be below 5 %, by a rough estimate:
-    what is left of the early regime, the introverts' lag behind the changing inflow, the places
-    that their links take up, the discreteness of a small degree, and cuts by the extroverts who
-    are furthest ahead. :func:`degree_resolved` includes all five.
+    ``valid`` requires each of six neglected effects to be below 5 %, by a rough estimate:
+    what is left of the early regime, the introverts' lag behind the changing inflow, the dependence
+    of their mix of links on their degree, the places that their links take up, the discreteness of
+    a small degree, and cuts by the extroverts who are furthest ahead. :func:`degree_resolved`
+    includes all six.
     """
     require(model, "drift", pair=True, uniform=True, fermi=True, neutral=True)
     extroverts, introverts = model.groups
@@ -103,11 +104,16 @@ def drift(
 
     # The time that the introverts need to renew their links, and to work off their excess.
     memory = k_b * (2 + b + internal) / (4 * (1 - h)) + abs(k_b - introverts.kappa) / (2 * h)
+    # An introvert receives inflow / h links between two that it makes, and half of those wait.
+    waiting = inflow / (2 * h)
     neglected = [
         # What is left of the early regime.
         3 * np.exp(-np.maximum(axis - introverts.kappa / 2, 0) / memory),
         # The introverts' lag behind the changing inflow.
         memory * growth / (2 * h),
+        # The dependence of their mix of links on their degree. The first term is for a long queue
+        # and the second for a soft rule. Both were matched to the law's gap from degree_resolved.
+        (waiting / k_b) ** 2 / 2 + (waiting + 1) / (2 * introverts.sigma * k_b),
         # The places that their links take up.
         2 * k_b / min(model.sizes),
         # The discreteness of a small degree.

@@ -60,6 +60,17 @@ def test_holds_where_it_is_flagged_valid_and_not_everywhere(model):
     assert error.where(law.time > model.kappa_b).max() > 0.1
 
 
+@pytest.mark.parametrize(
+    ("delta", "kappa_b", "sigma"), [(0.5, 2, 100), (0.5, 4, 100), (0.5, 2, 3), (-0.8, 3, 0.7)]
+)
+def test_is_not_flagged_valid_where_the_mix_of_links_depends_on_the_degree(delta, kappa_b, sigma):
+    model = two_populations(40_000, delta, inf, kappa_b, sigma)
+    law = netdyn.drift(model, times=[200]).squeeze()
+    theory = netdyn.degree_resolved(model, times=[200]).squeeze()
+    assert abs(law / theory - 1).to_array().max() > 0.1
+    assert not law.valid
+
+
 def test_is_nan_once_the_extroverts_are_content():
     law = netdyn.drift(two_populations(), times=[65, 90, 100, 1e300])
     assert law.valid.values.tolist() == [True, False, False, False]
