@@ -124,12 +124,32 @@ def test_chapters_run_afresh_and_side_by_side(html):
     assert sum("met True" in page for page in pages) == min(2, machine.cores())
 
 
-@pytest.mark.parametrize("code", ["1 / 0", "import warnings; warnings.warn('beware')"])
-def test_an_error_or_a_warning_fails_the_build(code, tmp_path):
+FALSE_GUARD = "from netdyn_pictures import guards; guards.expect(1 > 2, 'This expects 3.')"
+
+
+@pytest.mark.parametrize(
+    ("code", "complaint"),
+    [
+        ("1 / 0", "ZeroDivisionError"),
+        ("import warnings; warnings.warn('beware')", "stderr"),
+        (FALSE_GUARD, "A guard does not hold: This expects 3."),
+    ],
+)
+def test_an_error_a_warning_or_a_false_guard_fails_the_build(code, complaint, tmp_path):
     write(tmp_path, [], [cell(code)])
-    complaints = build(tmp_path)
-    assert "second.ipynb" in complaints
-    assert ("ZeroDivisionError" if code == "1 / 0" else "stderr") in complaints
+    complaints = build(tmp_path, NETDYN_STRICT="")  # The build must ask for that itself.
+    assert "second.ipynb" in complaints and complaint in complaints
+
+
+def test_a_false_guard_fails_the_refreshing_of_outputs_and_saves_nothing(tmp_path):
+    write(tmp_path, [], [cell(FALSE_GUARD)])
+    chapter = tmp_path / "book/second.ipynb"
+    before = chapter.read_bytes()
+    command = [sys.executable, tmp_path / "book/_ext/chapters.py", chapter]
+    environment = os.environ | {"NETDYN_STRICT": ""}
+    done = subprocess.run(command, env=environment, capture_output=True, text=True)
+    assert done.returncode and "A guard does not hold: This expects 3." in done.stderr
+    assert chapter.read_bytes() == before
 
 
 def test_a_build_after_a_preview_runs_the_chapters_though_no_page_has_changed(tmp_path):
