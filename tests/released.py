@@ -16,7 +16,7 @@ import numpy as np
 import netdyn
 
 DATA = Path(__file__).parent / "data"
-COMMITS = "a507ec3", "26c7b0d", "d178410", "a686179", "bd12755"
+COMMITS = "a507ec3", "26c7b0d", "d178410", "a686179", "bd12755", "dbbe14f"
 FIRST, SECOND = COMMITS[:2]
 MODEL = netdyn.two_populations(200, 0.2, 20, 4, 5)
 CUSTOM = netdyn.two_populations(30, 0, 8, 3, rule=lambda k, kappa: kappa / (kappa + k))
