@@ -28,7 +28,7 @@ SIMULATIONS: dict[str, Any] = {"simulate": ensemble.job_for, "sis": epidemic.job
 THEORIES = (
     *("mean_field", "degree_resolved", "fluctuations", "correlations", "drift"),
     *("master_equation", "reduced_master_equation"),
-    *("early_slopes", "crossover_times", "plateau", "fixed_point"),
+    *("early_slopes", "crossover_times", "plateau", "fixed_point", "stability"),
 )
 # Arguments that shape the result, or that no list of plain values can stand for.
 _NEVER_SWEPT = {"model", "t_max", "times", "degree_times", "lags", "start", "initial", "observe"}
@@ -75,15 +75,17 @@ def sweep(
           second;
         - the method's own settings, such as ``transmission`` or ``form``.
     method : callable
-        :func:`simulate`, :func:`sis`, a theory that returns a Dataset, or one of the closed forms
-        for the regimes. Theories run one after another, or on ``executor``.
+        :func:`simulate`, :func:`sis`, a theory that returns a Dataset, one of the closed forms for
+        the regimes, or :func:`stability`. Theories run one after another, or on ``executor``.
 
     Returns
     -------
     xarray.Dataset
         The variables of ``method``, with one more dimension for each parameter. A number in a
         theory's attributes, such as ``tau``, becomes a variable. When ``n`` or ``delta`` varies,
-        the coordinate ``delta_in_force`` gives the imbalance after rounding.
+        the coordinate ``delta_in_force`` gives the imbalance after rounding. :func:`stability`
+        gives ``tau`` and ``perturbative_eigenvalue``, and along ``mode`` its ``eigenvalues`` and
+        ``relaxation_times``, the slowest first.
 
     Raises
     ------
@@ -248,10 +250,23 @@ def _name_of(method: Any) -> str:
 def _solve(name: str, call: dict[str, Any]) -> xr.Dataset:
     """Return a theory's answer at one point, with every number in it as a variable."""
     found = getattr(netdyn, name)(**call)
+    if name == "stability":
+        return _modes(found)
     if not isinstance(found, xr.Dataset):
         used = {"spread": True} if call.get("spread") else {}
         return xr.Dataset(asdict(found), attrs={"arguments": json.dumps(used)})
     return found.assign({key: v for key, v in found.attrs.items() if isinstance(v, int | float)})
+
+
+def _modes(linear: Any) -> xr.Dataset:
+    """Return what ``stability`` has found, without its matrices and vectors."""
+    variables = {
+        "eigenvalues": ("mode", linear.eigenvalues),
+        "relaxation_times": ("mode", linear.relaxation_times),
+        "tau": linear.tau,
+        "perturbative_eigenvalue": linear.perturbative_eigenvalue,
+    }
+    return xr.Dataset(variables, {"mode": range(linear.eigenvalues.size)}, {"arguments": "{}"})
 
 
 def _solve_sent(name: str, call: errands.Parcel) -> xr.Dataset:

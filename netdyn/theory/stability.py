@@ -42,7 +42,9 @@ class Stability:
         The eigenvalues of M, by ascending real part. The array is complex if two of them are, as
         can happen under very soft rules. Those modes oscillate as they decay.
     relaxation_times : numpy.ndarray of shape (3,)
-        The inverses of their real parts, in time steps. The first is the paper's tau.
+        The inverses of their real parts, in time steps.
+    tau : float
+        The first and longest of them, which is the paper's tau.
     perturbative_eigenvalue : float
         The estimate of the lowest eigenvalue for large sigma: left @ m1 @ right / (left @ right).
     """
@@ -55,6 +57,11 @@ class Stability:
     eigenvalues: NDArray[Any]
     relaxation_times: _Array
     perturbative_eigenvalue: float
+
+    @property
+    def tau(self) -> float:
+        """The longest relaxation time, in time steps."""
+        return float(self.relaxation_times[0])
 
 
 def _eigenvalues(pushes: _Array, sums: _Array, slopes: _Array, m1: _Array) -> NDArray[Any]:

@@ -70,6 +70,18 @@ def test_a_closed_form():
     np.testing.assert_allclose(swept.theta, [5, 13.5])
 
 
+def test_the_appendix():
+    grid = {"delta": [0, 0.5], "sigma": [100, np.inf]}
+    swept = netdyn.sweep(netdyn.two_populations(), grid, method=netdyn.stability)
+    assert swept.eigenvalues.dims == ("delta", "sigma", "mode")
+    np.testing.assert_allclose(swept.eigenvalues[0, 0], [0.08481, 0.73047, 6.35299], atol=1e-5)
+    np.testing.assert_allclose(swept.tau, 1 / swept.eigenvalues.sel(mode=0))
+    for delta, sigma in itertools.product(*grid.values()):
+        alone = netdyn.stability(netdyn.two_populations(delta=delta, sigma=sigma))
+        for name, values in swept.sel(delta=delta, sigma=sigma).items():
+            assert np.array_equal(values, getattr(alone, name))
+
+
 def test_any_groups_kappa_sigma_and_size():
     def three(kappa=2, sigma=5, size=6):
         groups = [("x", 5, 3, sigma), ("y", size, 1, 5), ("b", 7, kappa, 5)]
