@@ -1,6 +1,6 @@
-"""Settings for all tests, and fixtures for those that need a browser.
+"""Settings for all tests, and fixtures for those that need a browser or a cluster.
 
-The fixtures import what they need themselves, so that the package's tests run without it.
+The fixtures import what they need themselves, so that the package's tests run without a browser.
 """
 
 import os
@@ -39,6 +39,23 @@ def short_warnings(monkeypatch):
     monkeypatch.setattr(netdyn.NetdynWarning, "__init__", measure)
     yield
     assert not too_long
+
+
+@pytest.fixture(scope="module")
+def client():
+    """A client of a Dask cluster on this machine. It is Dask's default until the module ends."""
+    import dask
+    from distributed import Client, LocalCluster
+
+    limits = "comm.timeouts.connect", "comm.timeouts.tcp", "scheduler.worker-ttl"
+    # Even without a dashboard the scheduler would take port 8787, which another run may hold.
+    ports = {"dashboard_address": None, "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
+    with (
+        dask.config.set({f"distributed.{limit}": f"{patience.SECONDS}s" for limit in limits}),
+        LocalCluster(n_workers=2, threads_per_worker=2, host="127.0.0.1", **ports) as cluster,
+        Client(cluster, timeout=patience.SECONDS) as client,
+    ):
+        yield client
 
 
 def pytest_unconfigure(config):

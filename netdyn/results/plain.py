@@ -27,7 +27,8 @@ def dumps(name: str, value: Any, remedy: str) -> str:
         for tag, (kind, _) in _AS_TEXT.items():
             if isinstance(item, kind) and not checks.missing(item):
                 return {tag: str(item)}
-        item = item.item() if isinstance(item, np.generic) else item
+        if isinstance(item, np.generic) and not isinstance(item, np.timedelta64):  # It has a unit.
+            item = item.item()
         if isinstance(item, str | int | float):
             return item
         if checks.missing(item):

@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from netdyn._support import checks
-from netdyn.results import provenance
+from netdyn.results import lazy, provenance
 
 _COUNTS = "k_aa", "k_ab", "k_bb", "k_a", "k_b", "k", "k_to", "rho"
 _PROBABILITIES = "c_a", "c_b", "c", "prevalence", "group_prevalence", "degree_distribution"
@@ -53,7 +53,7 @@ def summarize(runs: xr.Dataset, *, skipna: bool = False) -> xr.Dataset:
         The mean of each variable, and its standard error as ``<name>_sem`` (NaN for a single
         realization). For two groups also ``theta``, the ratio of the means of ``k_ab`` and
         ``k_bb`` (NaN where the latter is 0), and ``theta_sem``, which allows for the
-        correlation between the two.
+        correlation between the two. It is in memory, even if Dask holds ``runs`` lazily.
 
     Warns
     -----
@@ -71,6 +71,7 @@ def summarize(runs: xr.Dataset, *, skipna: bool = False) -> xr.Dataset:
             f"runs has the dimensions {dict(runs.sizes)} and no realization to average over; "
             "give what simulate returned. A theory's result is a mean already."
         )
+    runs = lazy.computed_if_room(runs)
     _warn_of_copies(runs)
     attrs = provenance.covering(runs) | {"summarized": 1}
     if skipna:
@@ -92,7 +93,7 @@ def summarize(runs: xr.Dataset, *, skipna: bool = False) -> xr.Dataset:
         summary["theta"], summary["theta_sem"] = _theta(runs, skipna)
     if undefined:
         checks.warn(f"runs has NaN in {checks.brief(undefined)}" + _remedy(undefined, skipna))
-    return summary
+    return summary.compute()
 
 
 def _warn_of_copies(runs: xr.Dataset) -> None:

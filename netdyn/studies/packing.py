@@ -55,7 +55,7 @@ def _survives_netcdf(key: Any, value: Any) -> bool:
         return value.ndim == 1 and value.size > 1 and value.dtype.kind in "iuf"
     if type(value) is int:  # Not a bool, which would come back as an integer.
         return abs(value) < 2**63
-    return isinstance(value, float | np.number)
+    return isinstance(value, float | np.number) and not isinstance(value, np.timedelta64)
 
 
 def _is_instruction(key: str, value: Any, holder: xr.Dataset | xr.Variable) -> bool:

@@ -2,6 +2,8 @@
 
 import os
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -11,7 +13,7 @@ import xarray as xr
 import netdyn
 from netdyn._support import checks, files, machine
 from netdyn.inputs import graphs
-from netdyn.results import plain, provenance
+from netdyn.results import lazy, plain, provenance
 from netdyn.studies import packing, shielding
 
 # Format 1: the Dataset as it is, with this number in the attribute below and the seed as decimal
@@ -45,12 +47,17 @@ def save(result: "xr.Dataset | netdyn.Network", path: str | os.PathLike[str]) ->
     They come back as they were, and none changes the data, as ``units`` or ``scale_factor`` would
     in other NetCDF files. A file never holds code.
 
-    Saving needs about 40 MB of memory, and at most a copy of one array of numbers. If that is not
-    free it raises :class:`TooLargeError`, which names other ways to keep the result.
+    Variables are written one by one. That needs about 40 MB of memory, and at most a copy of the
+    largest array of numbers, or five copies of the largest of any other kind. If that is not free
+    it raises :class:`TooLargeError`, which names other ways to keep the result. On a full disk one
+    more copy of that variable is held for a moment, as far as memory allows.
+
+    A lazy result is computed first, and Ctrl-C does not wait for that. If it would take more than
+    a quarter of the free memory, it is computed one variable at a time, which takes two copies.
     """
     if _is_network(path) or isinstance(path, xr.Dataset):
         raise TypeError(f"path is a {type(path).__name__}; the order is save(result, path).")
-    with machine.explaining_shortage("Saving result", _SAVE_OTHERWISE):
+    with _explaining_shortage("Saving result", _SAVE_OTHERWISE):
         _write(_as_dataset(result) if _is_network(result) else result, path)
 
 
@@ -62,7 +69,7 @@ def load(path: str | os.PathLike[str]) -> Any:
     such as the model's description can go unnoticed. A file that does not fit in memory raises
     :class:`TooLargeError`.
     """
-    with machine.explaining_shortage(f"Loading path={str(path)!r}", _LOAD_OTHERWISE):
+    with _explaining_shortage(f"Loading path={str(path)!r}", _LOAD_OTHERWISE):
         stored = _read(path)
         if stored.attrs.get("method") != _NETWORK:
             return stored
@@ -74,6 +81,18 @@ def load(path: str | os.PathLike[str]) -> Any:
             raise ValueError(
                 f"path={str(path)!r} holds a damaged network ({error!r}); copy or save it again."
             ) from error
+
+
+@contextmanager
+def _explaining_shortage(job: str, remedy: str) -> Iterator[None]:
+    """Do as ``machine.explaining_shortage``, also for HDF5, which has no class for this error."""
+    with machine.explaining_shortage(job, remedy):
+        try:
+            yield
+        except Exception as error:
+            if "memory allocation failed" in str(error):
+                raise MemoryError from error
+            raise
 
 
 def _is_network(value: Any) -> bool:
@@ -128,37 +147,62 @@ def _write(result: Any, path: str | os.PathLike[str]) -> None:
     for holder in _holders_of_attributes(stored):
         holder.attrs = packing.packed(holder)
     stored.attrs |= own
-    with_checksums = {
-        name: {"fletcher32": True}
-        for name, variable in stored.variables.items()
-        if variable.ndim and variable.size and variable.dtype.kind in "iuf"
-    }
-    machine.require_memory(_memory_to_write(stored), "Saving result", _SAVE_OTHERWISE)
+    stored = lazy.computed_if_room(stored)
+    needed = max(map(_memory_to_write, _parts(stored)))
+    machine.require_memory(needed, "Saving result", _SAVE_OTHERWISE)
     with files.replacing(target) as scratch:
-        try:
-            with shielding.new_file(scratch) as file:
-                stored.to_netcdf(file, engine="h5netcdf", encoding=with_checksums)
-        except (TypeError, ValueError, NotImplementedError) as error:
-            raise ValueError(
-                f"result has a variable or coordinate that NetCDF cannot hold ({error}); make it "
-                "numbers or text, or drop it with result.drop_vars."
-            ) from error
+        with shielding.new_file(scratch) as (file, pause):
+            for part in _parts(stored):
+                _add(pause(part.compute), file)
         _append_seal(scratch)
 
 
-def _memory_to_write(stored: xr.Dataset) -> int:
-    """Return the bytes that it takes to write ``stored``, beside those that it holds."""
-    values = [value for holder in _holders_of_attributes(stored) for value in holder.attrs.values()]
+def _parts(stored: xr.Dataset) -> Iterator[xr.Dataset]:
+    """Yield the coordinates with the attributes, and then each variable alone.
+
+    Ctrl-C and a full disk are raised between the parts, and a lazy part is computed there.
+    """
+    yield stored.drop_vars(stored.data_vars)
+    for name, values in stored.data_vars.items():
+        yield xr.Dataset({name: values.variable})
+
+
+def _add(part: xr.Dataset, file: Any) -> None:
+    """Add ``part``, which is in memory, to an open NetCDF file."""
+    with_checksums = {
+        name: {"fletcher32": True}
+        for name, variable in part.variables.items()
+        if variable.ndim and variable.size and variable.dtype.kind in "iuf"
+    }
+    # With to_netcdf, xarray would ask any open Dask client for a lock named after the file.
+    store = xr.backends.H5NetCDFStore(file)
+    try:
+        if not all(isinstance(name, str) for name in part.variables):
+            raise TypeError("a name is not text")
+        part.dump_to_store(store, encoding=with_checksums)
+    except (TypeError, ValueError, NotImplementedError) as error:
+        names = " or ".join(map(repr, part.variables))
+        raise ValueError(
+            f"result has a variable or coordinate, {names}, that NetCDF cannot hold ({error}); "
+            "make it numbers or text under a plain name, or drop it with result.drop_vars."
+        ) from error
+
+
+def _memory_to_write(part: xr.Dataset) -> int:
+    """Return the bytes that it takes to write ``part``, beside those that it holds."""
+    values = [value for holder in _holders_of_attributes(part) for value in holder.attrs.values()]
     converted = sum(map(sys.getsizeof, values))
-    largest_copy = 0
-    for variable in stored.variables.values():
+    copied = 0
+    for variable in part.variables.values():
         if variable.dtype.kind in "OSU":
             converted += variable.nbytes + _BYTES_PER_STRING * variable.size
         elif variable.dtype.kind not in "iuf":
             converted += variable.nbytes
-        elif variable.chunks or not variable.values.flags.c_contiguous:
-            largest_copy = max(largest_copy, variable.nbytes)
-    return shielding.WORKING_MEMORY + _CONVERSIONS * converted + largest_copy
+        elif variable.chunks:
+            copied += 2 * variable.nbytes  # The chunks, and the array that joins them.
+        elif not variable.values.flags.c_contiguous:
+            copied += variable.nbytes
+    return shielding.WORKING_MEMORY + _CONVERSIONS * converted + copied
 
 
 def _append_seal(path: Path) -> None:
@@ -186,8 +230,6 @@ def _read(path: str | os.PathLike[str]) -> xr.Dataset:
         except MemoryError:
             raise
         except Exception as error:  # Depending on the damage, the readers raise almost anything.
-            if "memory allocation failed" in str(error):  # HDF5 has no class for this error.
-                raise MemoryError from error
             raise ValueError(
                 f"path={str(source)!r} is cut short, damaged or not from netdyn.save ({error}); "
                 "copy or save it again, or open another program's file with xarray."

@@ -1,14 +1,14 @@
 """A file for HDF5 to write to, on which no write ever fails.
 
 HDF5 does not recover from a failed write: it cannot close the file, and Python crashes later. So
-it is never told of a full disk or of Ctrl-C. Both are raised once it has finished.
+it is never told of a full disk or of Ctrl-C. Both are raised when it is not at work.
 """
 
 import io
 import os
 import signal
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -17,36 +17,72 @@ from netdyn._support import machine
 
 # The bytes that HDF5 needs to be loaded and to work. A lack of those can crash it too.
 WORKING_MEMORY = 40 * 2**20
+# Calls a function that leaves the file alone, and returns its value. Ctrl-C can end that call.
+Pause = Callable[[Callable[[], Any]], Any]
 
 
 @contextmanager
-def new_file(path: Path) -> Iterator[io.RawIOBase]:
-    """Yield a new file at ``path``, and raise at the end whatever went wrong in writing it."""
-    with path.open("w+b", buffering=0) as disk, _signals_postponed():
+def new_file(path: Path) -> Iterator[tuple[Any, Pause]]:
+    """Yield a new NetCDF file at ``path``, and a way to pause in writing it. It is always closed.
+
+    Whatever went wrong in writing is raised at the next pause, or else at the end.
+    """
+    import h5netcdf  # Not before the caller has found the memory for it.
+
+    with path.open("w+b", buffering=0) as disk, _PostponedSignals() as signals:
         shield = _Shield(disk)
+
+        def pause(function: Callable[[], Any]) -> Any:
+            shield.raise_failure()
+            return signals.handled_during(function)
+
         try:
-            yield shield
+            with h5netcdf.File(shield, "w") as file:
+                yield file, pause
         finally:
-            if shield.error:
-                raise shield.error
+            shield.raise_failure()
 
 
-@contextmanager
-def _signals_postponed() -> Iterator[None]:
-    """Call the handlers of signals only at the end. They may raise, as that of Ctrl-C does."""
-    handlers: dict[int, Any] = {}
-    if threading.current_thread() is threading.main_thread():  # Only there do handlers run.
-        handlers = {n: h for n in signal.valid_signals() if callable(h := signal.getsignal(n))}
-    received = []
-    try:
-        for number in handlers:
-            signal.signal(number, lambda number, frame: received.append(number))
-        yield
-    finally:
-        for number, handler in handlers.items():
+class _PostponedSignals:
+    """Calls the handlers of signals only at the end. They may raise, as that of Ctrl-C does."""
+
+    def __init__(self) -> None:
+        self._handlers: dict[int, Any] = {}
+        if threading.current_thread() is threading.main_thread():  # Only there do handlers run.
+            every = {number: signal.getsignal(number) for number in signal.valid_signals()}
+            self._handlers = {number: each for number, each in every.items() if callable(each)}
+        self._received: list[int] = []
+        self._is_postponing = False
+
+    def __enter__(self) -> "_PostponedSignals":
+        for number in self._handlers:
+            signal.signal(number, self._receive)
+        self._is_postponing = True
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        for number, handler in self._handlers.items():
             signal.signal(number, handler)
-        for number in received:
-            handlers[number](number, None)
+        self._handle()
+
+    def handled_during(self, function: Callable[[], Any]) -> Any:
+        """Handle the signals so far, and call ``function`` with none postponed."""
+        try:
+            self._is_postponing = False
+            self._handle()
+            return function()
+        finally:
+            self._is_postponing = True
+
+    def _receive(self, number: int, frame: Any) -> None:
+        self._received.append(number)
+        if not self._is_postponing:
+            self._handle()
+
+    def _handle(self) -> None:
+        while self._received:
+            number = self._received.pop(0)
+            self._handlers[number](number, None)
 
 
 class _Shield(io.RawIOBase):
@@ -61,6 +97,11 @@ class _Shield(io.RawIOBase):
         self._place = self._size = 0
         self._unwritten: list[tuple[int, bytes]] = []
         self._bytes_to_spare = (machine.free_memory() - WORKING_MEMORY) // 2
+
+    def raise_failure(self) -> None:
+        """Raise the first error of the disk, if it has had one."""
+        if self.error:
+            raise self.error
 
     @contextmanager
     def _noting_failure(self) -> Iterator[None]:

@@ -23,6 +23,7 @@ THREE = netdyn.Model(
         for name, kappa in {"é": 1, "y": [1, 2, 3, 4], "z": np.inf}.items()
     ]
 )
+SOFT = netdyn.Model([netdyn.Group("a", 330, 63, 0.77), netdyn.Group("b", 670, 7.8, 0.3)])
 RUN = {"realizations": 3, "seed": 2**127 + 1}
 
 
@@ -57,6 +58,9 @@ KINDS = {
     ),
     "sweep of a theory": lambda: netdyn.sweep(
         CUSTOM, {"form": ["finite", "normalized"], "kappa_b": [3, 4]}, 3, method=netdyn.mean_field
+    ),
+    "sweep of complex eigenvalues": lambda: netdyn.sweep(
+        SOFT, {"sigma_a": [0.77, np.inf]}, method=netdyn.stability
     ),
     "mean_field": lambda: netdyn.mean_field(MODEL, 5, form="finite"),
     "degree_resolved": lambda: netdyn.degree_resolved(MODEL, 3),
@@ -112,6 +116,8 @@ def test_attributes_that_a_user_added_come_back(tmp_path):
     assert loaded.k_aa.attrs["checked"] is result.k_aa.attrs["checked"] is True
     with pytest.raises(TypeError, match=r"attrs\['how'\] holds .* str\("):
         netdyn.save(result.assign_attrs(how=len), tmp_path / "runs.nc")
+    with pytest.raises(TypeError, match=r"attrs\['took'\] holds .* str\("):
+        netdyn.save(result.assign_attrs(took=np.timedelta64(3, "ns")), tmp_path / "runs.nc")
 
 
 @pytest.mark.parametrize("values", [[1.5, 2, 3], [1, 2, 3], ["x", "y", "z"]], ids=str)

@@ -7,13 +7,10 @@ import warnings
 from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor
 from dataclasses import replace
 
-import dask
 import numpy as np
-import patience
 import psutil
 import pytest
 import xarray as xr
-from distributed import Client, LocalCluster
 
 import netdyn
 
@@ -27,19 +24,6 @@ def run(**running):
 @pytest.fixture(scope="module")
 def expected():
     return run(workers=1)
-
-
-@pytest.fixture(scope="module")
-def client():
-    limits = "comm.timeouts.connect", "comm.timeouts.tcp", "scheduler.worker-ttl"
-    with (
-        dask.config.set({f"distributed.{limit}": f"{patience.SECONDS}s" for limit in limits}),
-        LocalCluster(
-            n_workers=2, threads_per_worker=2, host="127.0.0.1", dashboard_address=None
-        ) as cluster,
-        Client(cluster, timeout=patience.SECONDS) as client,
-    ):
-        yield client
 
 
 @pytest.fixture(scope="module")
