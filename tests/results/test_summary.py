@@ -9,6 +9,22 @@ import xarray as xr
 import netdyn
 
 
+def test_the_standard_error_of_three_numbers():
+    # The deviations from the mean are -2, -1 and 3, so the variance is 14 / (3 - 1) = 7.
+    runs = xr.Dataset({"x": ("realization", [1, 2, 6, numpy.nan])})
+    for summary in netdyn.summarize(runs.head(3)), netdyn.summarize(runs, skipna=True):
+        assert summary.x == 3
+        assert summary.x_sem.item() == pytest.approx((7 / 3) ** 0.5)
+
+
+def test_the_standard_error_of_theta_from_three_runs():
+    # Theta is 6 / 2, and the residuals k_ab - 3 k_bb are -2, -1 and 3.
+    runs = xr.Dataset({"k_ab": ("realization", [1, 5, 12]), "k_bb": ("realization", [1, 2, 3])})
+    summary = netdyn.summarize(runs)
+    assert summary.theta == 3
+    assert summary.theta_sem.item() == pytest.approx((7 / 3) ** 0.5 / 2)
+
+
 @pytest.mark.filterwarnings("error")
 def test_the_mean_over_surviving_epidemics():
     model = netdyn.two_populations(40, 0, 8, 3)
