@@ -4,6 +4,7 @@ import base64
 import io
 import itertools
 import os
+from contextlib import AbstractContextManager
 from typing import Any
 
 import matplotlib as mpl
@@ -18,12 +19,31 @@ from netdyn_pictures.palette import COLOURS, CYCLE, LABELS, plain
 _MARKERS = {"k_ab": "D", "k_bb": "s"}
 
 
+def _book_cycle() -> AbstractContextManager[None]:
+    """Return a context in which colours such as "C0", which are global, mean those of the book."""
+    return mpl.rc_context({"axes.prop_cycle": mpl.rcsetup.cycler(color=CYCLE)})
+
+
+class _BookFigure(Figure):
+    """A figure whose lines take colours such as "C0" from the book's cycle, wherever it goes."""
+
+    def draw(self, renderer: Any) -> None:
+        with _book_cycle():
+            super().draw(renderer)
+
+
 def figure(nrows: int = 1, ncols: int = 1, height: float = 3.6, **options: Any) -> tuple[Any, Any]:
     """Return a figure and its axes in the book's style. Other figures are not affected.
 
-    ``height`` is in inches. The other arguments go to ``matplotlib.pyplot.subplots``.
+    ``height`` is in inches. The other arguments go to ``matplotlib.pyplot.subplots``, and a
+    ``figsize`` among them takes the place of ``height``.
+
+    Lines, markers and text of the colour ``"C0"`` have ``CYCLE[0]``, whether the figure is shown
+    or saved. Bars, areas and scatter plots take Matplotlib's own ``"C0"``, so give them
+    ``CYCLE[0]`` itself.
     """
-    fig, axes = plt.subplots(nrows, ncols, figsize=(7, height), layout="constrained", **options)
+    usual = {"figsize": (7, height), "layout": "constrained", "FigureClass": _BookFigure}
+    fig, axes = plt.subplots(nrows, ncols, **(usual | options))
     for ax in fig.axes:
         ax.set_prop_cycle(color=CYCLE)
         for side in {"top", "right"} & set(ax.spines):
@@ -71,7 +91,8 @@ def simulated(ax: Any, summary: xr.Dataset, name: str, every: int = 1, **style: 
     def draw(data: xr.Dataset, own: dict[str, Any]) -> Any:
         values, errors = data[name][::every], data[f"{name}_sem"][::every]
         own = {"fmt": _MARKERS.get(name, "o"), "ms": 3.5, "elinewidth": 1} | own
-        return ax.errorbar(values[values.dims[0]], values, errors, **own)
+        with _book_cycle():  # The bars fix their colour at once, and must match the markers.
+            return ax.errorbar(values[values.dims[0]], values, errors, **own)
 
     return _each_group(draw, summary, name, style)
 
@@ -83,7 +104,8 @@ def predicted(ax: Any, theory: xr.Dataset, name: str, **style: Any) -> Any:
     ``"theta"`` works for any theory that has ``k_ab`` and ``k_bb``.
     """
     if name == "theta" and name not in theory:
-        theory = theory.assign(theta=theory.k_ab / theory.k_bb)
+        # In memory, xarray takes the 0 / 0 of an empty network in silence. Dask would warn.
+        theory = theory.assign(theta=theory.k_ab.compute() / theory.k_bb.compute())
 
     def draw(data: xr.Dataset, own: dict[str, Any]) -> Any:
         return ax.plot(data[data[name].dims[0]], data[name], **own)[0]
@@ -107,9 +129,7 @@ def _ground(fig: Figure) -> Any:
 
 def _png(fig: Figure) -> str:
     png = io.BytesIO()
-    # Colours such as "C0" are looked up in the global cycle when they are drawn.
-    with mpl.rc_context({"axes.prop_cycle": mpl.rcsetup.cycler(color=CYCLE)}):
-        fig.savefig(png, format="png", dpi=160, facecolor=_ground(fig))
+    fig.savefig(png, format="png", dpi=160, facecolor=_ground(fig))
     return base64.b64encode(png.getvalue()).decode()
 
 

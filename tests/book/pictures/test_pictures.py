@@ -11,7 +11,9 @@ import ipywidgets
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
-from matplotlib.colors import to_rgb
+import xarray as xr
+from matplotlib.colors import to_hex, to_rgb
+from matplotlib.layout_engine import TightLayoutEngine
 from matplotlib.text import Text
 
 import netdyn
@@ -43,6 +45,37 @@ def test_the_style_stays_in_the_books_figure():
         assert (ax.plot([0, 1])[0].get_color() == pictures.CYCLE[0]) == expected
         assert ax.spines["top"].get_visible() != expected
     plt.close(other)
+
+
+def test_a_figure_takes_matplotlibs_own_arguments():
+    fig, axes = pictures.figure(1, 2, figsize=(6.8, 2.6), layout="tight")
+    plt.close(fig)
+    assert fig.get_size_inches().tolist() == [6.8, 2.6] and axes.shape == (2,)
+    assert isinstance(fig.get_layout_engine(), TightLayoutEngine)
+
+
+def test_a_numbered_colour_is_the_books_whether_shown_or_saved(monkeypatch):
+    def colours(png):
+        pixels = plt.imread(io.BytesIO(png))[..., :3].reshape(-1, 3)
+        return {to_hex(pixel) for pixel in np.unique(pixels, axis=0)}
+
+    shown, png, svg = [], io.BytesIO(), io.StringIO()
+    monkeypatch.setattr(prose, "display", lambda bundle, **options: shown.append(bundle))
+    fig, ax = pictures.figure(figsize=(2, 1))
+    ax.plot([0, 1], color="C0", lw=5)
+    summary = xr.Dataset({"x": ("time", [1, 0]), "x_sem": ("time", [1, 1])})
+    pictures.simulated(ax, summary, "x", color="C0", elinewidth=5)
+    fig.savefig(png, format="png")
+    fig.savefig(svg, format="svg")
+    pictures.show(fig, 1, "A caption.", "A line.")
+    vermilion, blue = pictures.CYCLE[0].lower(), to_hex("C0")
+    assert vermilion != blue
+    for found in (
+        colours(base64.b64decode(shown[0]["image/png"])),
+        colours(png.getvalue()),
+        svg.getvalue(),
+    ):
+        assert vermilion in found and blue not in found
 
 
 @pytest.mark.parametrize("style", ["default", "dark_background"])
