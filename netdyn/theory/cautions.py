@@ -16,10 +16,11 @@ _Array = NDArray[np.float64]
 _SMALL = 5.0
 # A degree is far off if the scatter would raise it by a third, and to a tenth of a link at least.
 _FACTOR, _FLOOR = 4 / 3, 0.1
-# With a queue that lifts the degree by more than this, the walk's k_bb is over 10 % too high.
+# Under the step rule, a queue that lifts the degree by more than this leaves the plateau's k_bb
+# about 10 % too high, or more.
 _LONGEST_QUEUE = 5 / 3
 # If one rate of cuts for all degrees moves the walk's mean by more than this share, a restricted
-# degree is off by over 3 %, and the walk may be worse than none.
+# degree can be off by 3 % or more.
 _LARGEST_SHIFT = 0.015
 _SETTLED = 0.05  # Links per step.
 # A group that creates with a higher probability than this is still growing.
@@ -66,6 +67,8 @@ def _exceeds(model: Model, g: int, k_to: _Array, c: _Array, bound: _Array) -> ND
     A node's degree walks up and down by its own rule, and by its partners' moves, whose totals
     follow from ``k_to[time, g, h]`` and ``c[time, g]``. We share these out over the places and
     links of a group whose mean degree is ``bound``, and see if the walk settles higher still.
+
+    ``made`` and ``cut`` repeat the rates of ``mean_field_equations``, and must follow any change.
     """
     linking, cutting = rules.acceptance(model.homophily, len(model.groups))
     free = np.maximum(places(model) - k_to, 0)
@@ -148,7 +151,9 @@ def if_walk_is_rough(user: str, model: Model, k_to: _Array, c: list[float]) -> N
         if abs(k / better - 1) > _LARGEST_SHIFT:
             checks.warn(
                 f"{user} with spread=True gives group {group.name!r} a mean degree of {k:.3g}, "
-                "which may be further off than without spread. Its degrees scatter too widely for "
-                "others to cut every node's links at one rate; use netdyn.degree_resolved."
+                "but its degrees scatter too widely for others to cut every node's links at one "
+                "rate. At the settings tried, the result was still usually better than without "
+                "spread, though not always if one group was small. Check it with "
+                "netdyn.degree_resolved."
             )
             return

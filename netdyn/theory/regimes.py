@@ -231,8 +231,12 @@ def plateau(model: Model, *, spread: bool = False) -> Plateau:
         ``kappa_a=inf``.
     spread : bool
         Take k_b from the random walk of one node's degree, which counts its queue of unwanted
-        links. It warns if kappa is below 5, or too small beside the scatter. Under a long
-        queue k_bb comes out high, by up to about a tenth before it warns.
+        links. It warns if kappa is below 5, or too small beside the scatter. At the settings
+        tried, k_b and k_ab were better for it, even where it warned. But with a large majority of
+        extroverts k_bb comes out too high. Under the step rule with ``kappa_b=10``, it is 15 % too
+        high at ``delta=0.75``, and at 0.9 about 60 %, which is worse than without ``spread``. Both
+        calls warn, but under a soft rule one may not: with ``sigma=2``, ``kappa_b=5`` and
+        ``delta=0.75``, k_bb is 19 % too high, against 8 % too low without ``spread``.
     """
     spread = checks.truth("spread", spread)
     state, _ = _plateau(model, "plateau", rigid=False, spread=spread)
@@ -314,10 +318,11 @@ def fixed_point(model: Model, *, spread: bool = False) -> FixedPoint:
     spread : bool
         Take k_a and k_b from the walk, as in :func:`plateau`, and with the same assumption about
         the mix of links. The walk also lets others cut a node's links at one rate, whatever its
-        degree. That fails for a small minority that prefers many links, whose degrees scatter
-        widely, and the result can then be worse than without ``spread``. It warns if this
-        shortcut moves a group's mean degree by more than 1.5 %. Up to there the degrees are
-        within about 4 % of those of :func:`degree_resolved`.
+        degree. That fails where degrees scatter widely, and it warns if this shortcut moves a
+        group's mean degree by more than 1.5 %. Up to there the degrees are within about 4 % of
+        those of :func:`degree_resolved`. Beyond, at the settings tried, the result was still
+        usually better than without ``spread``. It can be worse for a small minority that prefers
+        many links.
     """
     a, b = require(model, "fixed_point", pair=True, uniform=True, fermi=True, neutral=True).groups
     if not (0 < a.kappa < math.inf and 0 < b.kappa < math.inf):

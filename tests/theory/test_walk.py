@@ -119,8 +119,32 @@ def test_the_walk_stays_quiet_where_it_is_good():
     assert largest_final_gap(two_populations(10**8, -0.5, 20, 6, np.inf)) < 0.03
     for delta in -0.8, 0.95:
         fixed_point(two_populations(10**8, delta, sigma=np.inf), spread=True)
-    with pytest.warns(UserWarning, match="further off than without spread"):
+    with pytest.warns(UserWarning, match="not always if one group was small"):
         fixed_point(two_populations(10**8, -0.95, sigma=np.inf), spread=True)
+
+
+def plateau_gaps(model, end):
+    """Return, by degree, the relative gaps without and with spread."""
+    resolved = netdyn.degree_resolved(model, times=[end])
+    states = [plateau(model, spread=spread) for spread in (False, True)]
+    return {
+        name: [getattr(state, name) / resolved[name].item() - 1 for state in states]
+        for name in ("k_ab", "k_bb", "k_b")
+    }
+
+
+def test_a_warned_correction_can_be_far_better_than_none():
+    with pytest.warns(UserWarning, match="at one rate.*usually better than without spread"):
+        gaps = plateau_gaps(two_populations(10**8, 0.2, np.inf, 5), 120)
+    assert all(abs(mended) < abs(printed) / 5 for printed, mended in gaps.values())
+
+
+@pytest.mark.slow
+def test_a_large_majority_of_extroverts_warns_and_spoils_k_bb_alone():
+    with pytest.warns(UserWarning, match="spread=True.*'b'.*degree_resolved"):
+        gaps = plateau_gaps(two_populations(10**8, 0.75, np.inf, 10, np.inf), 700)
+    assert gaps["k_bb"] == pytest.approx([-0.33, 0.15], abs=0.01)
+    assert abs(gaps["k_ab"][1]) < 0.01 and abs(gaps["k_b"][1]) < 0.01
 
 
 def test_cuts_by_link_are_exact_for_one_large_population():

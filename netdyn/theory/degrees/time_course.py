@@ -109,9 +109,10 @@ def degree_resolved(
     more than 1e-9 on an edge is taken again in a wider window. The integration is accurate to
     about 1e-5, relative to the degrees.
 
-    The theory fails in tiny networks, and wherever the nodes' degrees rise and fall together, as
-    between equal groups with ``kappa`` of 0 and ``inf``. ``valid`` tests for both. It does not see
-    structure in ``start``, such as hubs that are linked to one another.
+    The theory fails in tiny networks, and wherever the nodes' degrees rise and fall together. At
+    the settings tried, they do so where the groups are nearly equal in size, and the extroverts
+    want many more links than their own group can give. ``valid`` tests for both failures. It does
+    not see structure in ``start``, such as hubs that are linked to one another.
     """
     count = len(treatable(model, "degree_resolved").groups)
     axis = checks.time_axis(t_max, times)

@@ -90,7 +90,10 @@ class Validity:
         if too_few:
             reason = f"n={self.model.n} nodes are too few to treat their updates as continuous"
         else:
-            reason = "the nodes' degrees rise and fall together, as near saturation"
+            reason = (
+                "the nodes' degrees rise and fall together, as between nearly equal groups whose "
+                "extroverts want many more links than their own group can give"
+            )
         exact = " or netdyn.master_equation" if self.model.n < 7 else ""
         checks.warn(
             f"The degree-resolved theory is unreliable {when}: {reason}. "
