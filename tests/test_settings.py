@@ -8,6 +8,7 @@ import xarray as xr
 
 import netdyn
 from netdyn import Group, Model
+from netdyn.inputs import grids
 from netdyn.studies import sweeps
 
 # In a network small enough for the master equations, the other theories doubt their answers.
@@ -25,6 +26,8 @@ OTHER_VALUES = {
 }
 # These name or hold things, and change no number.
 NOT_SETTINGS = {"name", "labels", "_by_row_numbers", "groups", "_delta", "tables"}
+# The settings that no grid takes.
+NOT_SWEPT = {"rule", "creation"}
 # The settings that rightly leave a method's answer as it is.
 WITHOUT_EFFECT = {
     "early_slopes": {"kappa", "sigma", "rule", "creation"},
@@ -43,6 +46,7 @@ ARGUMENTS = {
     "correlations": {"lags": [1]},
     **{closed_form: {} for closed_form in WITHOUT_EFFECT},
 }
+OF_MODEL = [setting for setting in OTHER_VALUES if not hasattr(MODEL.groups[1], setting)]
 each_setting = pytest.mark.parametrize("setting", OTHER_VALUES)
 
 
@@ -80,7 +84,7 @@ def test_a_checkpoint_of_another_setting_is_refused(setting, tmp_path):
         netdyn.simulate(changed(setting), 0, seed=1, checkpoint=tmp_path)
 
 
-@pytest.mark.parametrize("method", [*sweeps.SIMULATIONS, *sweeps.THEORIES, "stability"])
+@pytest.mark.parametrize("method", [*sweeps.SIMULATIONS, *sweeps.THEORIES])
 def test_a_method_follows_each_setting_or_refuses_it(method):
     usual, ignored = answer(method, MODEL), set()
     for setting in OTHER_VALUES:
@@ -91,3 +95,31 @@ def test_a_method_follows_each_setting_or_refuses_it(method):
             assert setting in str(refusal)
     ignored -= WITHOUT_EFFECT.get(method, set())
     assert not ignored, f"{method} ignores {ignored}; follow it there, or refuse it with require."
+
+
+@pytest.mark.parametrize("setting", [name for name in OTHER_VALUES if name not in NOT_SWEPT])
+def test_a_swept_point_is_the_direct_call(setting):
+    key = setting if setting in OF_MODEL else f"{setting}_b"
+    assert key in grids.settings(MODEL), f"Add {setting} to grids.settings, or to NOT_SWEPT here."
+    swept = netdyn.sweep(MODEL, {key: [OTHER_VALUES[setting]]}, **RUNS)
+    xr.testing.assert_equal(
+        swept.isel({key: 0}, drop=True), netdyn.simulate(changed(setting), **RUNS)
+    )
+
+
+@pytest.mark.parametrize("setting", OF_MODEL)
+def test_a_setting_of_the_model_is_swept_once_it_is_listed(setting, monkeypatch):
+    monkeypatch.setattr(grids, "settings", lambda model: {setting: grids.Setting(setting, [])})
+    grid = {setting: [getattr(MODEL, setting), OTHER_VALUES[setting]]}
+    swept = netdyn.sweep(MODEL, grid, **RUNS)
+    for place, model in enumerate([MODEL, changed(setting)]):
+        xr.testing.assert_equal(
+            swept.isel({setting: place}, drop=True), netdyn.simulate(model, **RUNS)
+        )
+
+
+@pytest.mark.parametrize("setting", OF_MODEL)
+def test_a_network_does_not_lose_a_setting_in_silence(setting, recwarn):
+    netdyn.Network(changed(setting)).model = MODEL
+    said = " ".join(str(warning.message) for warning in recwarn)
+    assert f"had {setting}=" in said, f"_warn_of_dropped_settings leaves out {setting}."

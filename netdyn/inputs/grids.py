@@ -16,7 +16,7 @@ class Setting(NamedTuple):
     """What a key of the grid changes in the model."""
 
     field: str
-    groups: Sequence[int]  # Their places in the model.
+    groups: Sequence[int]  # Their places in the model, or none for a field of the model itself.
 
 
 def settings(model: Model) -> dict[str, Setting]:
@@ -45,7 +45,7 @@ def axes(grid: Any, model: Model, others: Sequence[str]) -> dict[str, NDArray[An
     known, found = settings(model), {}
     for name, given in grid.items():
         checks.choice("grid key", name, [*known, *others])
-        found[name] = _axis(name, given, may_be_words=name in others)
+        found[name] = _axis(name, given, may_be_words=name in others or not known[name].groups)
     used = {name: known[name] for name in found if name in known}
     _refuse_overlap(model, used)
     _warn_of_surprises(model, used)
@@ -55,7 +55,7 @@ def axes(grid: Any, model: Model, others: Sequence[str]) -> dict[str, NDArray[An
 
 
 def _axis(name: str, given: Any, may_be_words: bool) -> NDArray[Any]:
-    """Return the values for one key: numbers, or for a method's setting also text or truths."""
+    """Return the values for one key: numbers, or if ``may_be_words`` also text or truths."""
     values: NDArray[Any] = np.array(given, object)
     if not may_be_words or not all(isinstance(v, str | bool | np.bool_) for v in values.flat):
         values = checks.array(name, given)
@@ -122,15 +122,18 @@ def _warn_of_rounding(model: Model, sizes: Any) -> None:
 def model_at(model: Model, point: Mapping[str, Any]) -> Model:
     """Return ``model`` with the settings of one point."""
     known = settings(model)
-    changes: list[dict[str, Any]] = [{} for _ in model.groups]
+    of_model: dict[str, Any] = {}
+    of_groups: list[dict[str, Any]] = [{} for _ in model.groups]
     if "n" in point or "delta" in point:
         require(model, "A sweep over n or delta", pair=True)
         sizes = split(point.get("n", model.n), point.get("delta", model.delta))
-        changes = [{"size": size} for size in sizes]
+        of_groups = [{"size": size} for size in sizes]
     for name, value in point.items():
         if name in known and name not in ("n", "delta"):
             field, groups = known[name]
+            if not groups:
+                of_model[field] = value
             for g in groups:
-                changes[g][field] = checked_kappa(name, value) if field == "kappa" else value
-    groups_there = [replace(g, **own) for g, own in zip(model.groups, changes, strict=True)]
-    return replace(model, groups=groups_there, homophily=point.get("homophily", model.homophily))
+                of_groups[g][field] = checked_kappa(name, value) if field == "kappa" else value
+    groups_there = [replace(g, **own) for g, own in zip(model.groups, of_groups, strict=True)]
+    return replace(model, groups=groups_there, **of_model)
