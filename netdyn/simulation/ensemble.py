@@ -101,7 +101,8 @@ def simulate(
     Raises
     ------
     TooLargeError
-        Before the run, if it would not fit in memory.
+        Before the run, if it would not fit in memory. With ``degree_times`` it is also raised as
+        soon as a realization reaches a degree for which there is no room.
 
     Examples
     --------

@@ -1,35 +1,45 @@
-"""A variable that is added to ``series.variables`` needs no other change to come out right."""
+"""What the rest of the package takes for granted about ``series.variables``."""
 
 import numpy as np
 import pytest
-import xarray as xr
-from counting import Counting
 
 import netdyn
 from netdyn import Group, Model
 from netdyn.results import series
 
 PAPER = netdyn.two_populations(50, 0.2, 5, 2, 4)
+# It has the paper's variables, and those by group too.
 NAMED = Model([Group("x", 30, 5, 4), Group("y", 20, 2, 4)])
-NOT_LINEAR = {"share", "gap", "capped", "shifted", "eager"}
+PROBABILITIES = {"c_a", "c_b", "c"}
+IN_EVERY_CHECKPOINT = {"k_aa", "k_ab", "k_bb", "k_a", "k_b", "k", "k_to", "rho", *PROBABILITIES}
 
 
-def add_variables(monkeypatch):
+def test_released_checkpoints_hold_every_variable():
+    new = series.dims(NAMED).keys() - IN_EVERY_CHECKPOINT
+    assert not new, (
+        f"The checkpoints of earlier releases lack {new}. In collection._restore, compute it from "
+        "the link counts of each batch that lacks it, and then list it here."
+    )
+
+
+@pytest.mark.parametrize("name", sorted(series.dims(NAMED).keys() - PROBABILITIES))
+def test_a_variable_is_a_weighted_sum_of_the_link_counts(name):
+    def value(k_to, c):
+        return series.variables(NAMED, k_to, np.full((len(k_to), 2), c))[name][1]
+
+    # Networks with few, some or very many links of each kind.
+    one, other = 10 ** np.random.default_rng(1).uniform(-3, 9, (2, 50, 2, 2))
+    assert np.allclose(value(one + other, 0.3), value(one, 0.1) + value(other, 0.8)), (
+        f"fluctuations and correlations would give {name} a wrong noise. Leave it out in "
+        "linear_noise.link_variables, and then in this test."
+    )
+
+
+def add_a_variable(monkeypatch):
     released = series.variables
 
     def variables(model, k_to, c):
-        k = k_to.sum(axis=-1)
-        first, last = k[..., 0], k[..., -1]
-        new = {
-            "total": first + last,
-            "share": k_to[..., -1, 0] / (1 + last),
-            "gap": abs(first - last),
-            "capped": np.minimum(first, 1000),
-            "shifted": first + 1,
-            "eager": first * c[..., -1],
-        }
-        by_group = {"within": (("group",), np.diagonal(k_to, axis1=-2, axis2=-1))}
-        return released(model, k_to, c) | by_group | {name: ((), v) for name, v in new.items()}
+        return released(model, k_to, c) | {"total": ((), k_to.sum(axis=(-2, -1)))}
 
     monkeypatch.setattr(series, "variables", variables)
 
@@ -38,35 +48,24 @@ def run(model, realizations, **more):
     return netdyn.simulate(model, 5, realizations=realizations, seed=1, **more)
 
 
-@pytest.mark.parametrize("model", [PAPER, NAMED], ids=["paper", "named"])
-def test_an_older_checkpoint_gains_the_variable_without_running_again(model, tmp_path, monkeypatch):
-    run(model, 3, checkpoint=tmp_path)
-    add_variables(monkeypatch)
-    with Counting() as pool:
-        resumed = run(model, 5, checkpoint=tmp_path, executor=pool)
-    assert pool.realizations == 2 and resumed.within.dims == ("realization", "time", "group")
-    xr.testing.assert_identical(resumed, run(model, 5))
-
-
 def test_a_variable_that_only_some_batches_can_have_is_never_filled_in(tmp_path, monkeypatch):
     with monkeypatch.context() as newer_version:
-        add_variables(newer_version)
+        add_a_variable(newer_version)
         run(PAPER, 3, checkpoint=tmp_path)
-    with pytest.raises(ValueError, match=r"Only some realizations have \['capped'.*new folder"):
+    with pytest.raises(ValueError, match=r"Only some realizations have \['total'.*new folder"):
         run(PAPER, 5, checkpoint=tmp_path)
 
 
-def test_the_theories_of_noise_give_only_what_is_linear_in_the_links(monkeypatch):
-    add_variables(monkeypatch)
-    noise = netdyn.fluctuations(PAPER, times=[3])
-    assert not {f"{name}_std" for name in NOT_LINEAR} & set(noise)
-    assert "total_std" in noise
-    assert noise.within_std.sel(group="a").item() == pytest.approx(noise.k_aa_std.item())
+def test_the_theories_of_noise_take_in_a_new_sum_and_no_probability(monkeypatch):
+    add_a_variable(monkeypatch)
+    noise = netdyn.fluctuations(NAMED, times=[3])
+    with_noise = {name.removesuffix("_std") for name in noise if name.endswith("_std")}
+    assert with_noise == series.dims(NAMED).keys() - PROBABILITIES
 
 
-@pytest.mark.parametrize("name", ["share", "k_to", "k_ab"])
+@pytest.mark.parametrize("name", ["total", "k_to", "k_ab"])
 def test_an_observer_cannot_take_the_name_of_a_variable(name, monkeypatch):
-    add_variables(monkeypatch)
+    add_a_variable(monkeypatch)
     for model in PAPER, Model([Group("all", 5, 2)]):
         with pytest.raises(ValueError, match=f"observe has the name '{name}'"):
             run(model, 1, observe={name: lambda network: 0})

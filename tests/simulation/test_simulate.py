@@ -10,6 +10,9 @@ import pytest
 
 import netdyn
 from netdyn import simulate, two_populations
+from netdyn._support import machine
+from netdyn.simulation import ensemble
+from netdyn.simulation.running import options
 
 MODEL = two_populations(200, 0.2, 30, 5, 4)
 
@@ -56,6 +59,35 @@ def test_memory_that_runs_out_inside_the_guard_is_explained(monkeypatch):
     monkeypatch.setattr(np, "zeros", three_variables_at_most)
     with pytest.raises(netdyn.TooLargeError, match=r"The simulation ran out of memory\. Lower"):
         simulate(MODEL, 3, realizations=7, seed=1)
+
+
+def test_distributions_under_a_soft_rule_are_not_taken_for_wider_than_they_are(monkeypatch):
+    monkeypatch.setattr(machine, "free_memory", lambda: 1_200_000_000)
+    soft = netdyn.two_populations(sigma=1)
+    # Checking 100 realizations is enough, and one shows how large each is.
+    job = ensemble.job_for(
+        {"model": soft, "t_max": 1000, "degree_times": range(1001), "layout": "auto"}
+        | dict.fromkeys(["times", "start", "observe"])
+    )
+    assert options.threads_for([job], options.Options(100, workers=2)) == 2
+    one = simulate(soft, 1000, degree_times=range(1001), seed=1)
+    assert job.result_bytes == pytest.approx(one.nbytes, rel=0.25)
+    with pytest.raises(netdyn.TooLargeError, match=r"realizations=1000 .*fewer degree_times"):
+        simulate(soft, 1000, realizations=1000, degree_times=range(1001))
+
+
+def test_distributions_that_turn_out_too_wide_are_refused(monkeypatch):
+    monkeypatch.setattr(machine, "free_memory", lambda: 50_000_000)
+    star = [(0, node) for node in range(1, 1000)]
+    with pytest.raises(netdyn.TooLargeError, match=r"up to the degree 999 .*fewer degree_times"):
+        simulate(
+            netdyn.two_populations(),
+            9,
+            realizations=1000,
+            degree_times=range(10),
+            start=star,
+            seed=1,
+        )
 
 
 def test_a_drawn_seed_is_recorded():

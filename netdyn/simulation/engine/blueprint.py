@@ -22,6 +22,11 @@ _C_AT_REACH = 0.1
 _REACH_MARGIN = 8
 
 
+def _most_gained(time: float) -> float:
+    """Return the links that a node may gain: about two in a time step, give or take the scatter."""
+    return 2 * time + 6 * math.sqrt(time)
+
+
 # The first release's pickles name this class.
 class _Kinds:
     """The kinds of node in one group. Nodes of one kind share kappa and sigma, and so c(k).
@@ -54,19 +59,19 @@ class _Kinds:
             return np.array([self.table(degrees, kappa) for kappa in kappas.tolist()])
         return np.array([rules.evaluate(self.rule, degrees.tolist(), k) for k in kappas.tolist()])
 
-    def reach(self) -> NDArray[np.float64]:
-        """Return, by kind, a degree that few nodes pass: there c has fallen to a tenth."""
+    def degree_at(self, c: float) -> NDArray[np.float64]:
+        """Return, by kind, the degree at which the probability of creating has fallen to ``c``."""
         if self.table is None:
-            # The paper's rule gives a tenth where (k / kappa) ** sigma = 9. The bound keeps a very
-            # soft rule from giving 0 times infinity.
+            # The paper's rule gives c where (k / kappa) ** sigma = 1 / c - 1. The bound keeps a
+            # very soft rule from giving 0 times infinity.
             with np.errstate(over="ignore"):
-                return self.kappa * np.minimum(9 ** (1 / self.sigma), 1e9)
-        reach = np.full(self.kappa.size, np.inf)
+                return self.kappa * np.minimum((1 / c - 1) ** (1 / self.sigma), 1e9)
+        degrees = np.full(self.kappa.size, np.inf)
         for kind, kappa in enumerate(self.kappa.tolist()):
-            low_degrees = np.flatnonzero(self.table.rows[kappa] <= _C_AT_REACH)
+            low_degrees = np.flatnonzero(self.table.rows[kappa] <= c)
             if low_degrees.size:
-                reach[kind] = low_degrees[0]
-        return reach
+                degrees[kind] = low_degrees[0]
+        return degrees
 
 
 # The first release's pickles name this class.
@@ -83,9 +88,13 @@ class Blueprint:
             )
         self._kinds = list(map(_Kinds, model.groups, model.tables))
         self._counts = np.concatenate([kinds.counts for kinds in self._kinds])
-        reach = np.concatenate([kinds.reach() for kinds in self._kinds]) + _REACH_MARGIN
-        self._reach = np.minimum(reach, model.n - 1)
+        self._reach = self._just_past(_C_AT_REACH)
         self.layout = self._choose(checks.choice("layout", layout, ("auto", "dense", "sparse")))
+
+    def _just_past(self, c: float) -> NDArray[np.float64]:
+        """Return, by kind, a degree that is a margin past the one at which nodes create with c."""
+        degrees = np.concatenate([kinds.degree_at(c) for kinds in self._kinds])
+        return np.minimum(degrees + _REACH_MARGIN, self.model.n - 1)
 
     def _choose(self, layout: str) -> str:
         """Pick by the model alone, since the layouts turn one seed into different runs."""
@@ -109,9 +118,15 @@ class Blueprint:
     @cached_property
     def degrees(self) -> NDArray[np.float64]:
         """The degree that nodes of each kind may reach. It sizes arrays, which can still grow."""
-        # A node gains about two links in a time step at most, give or take the scatter.
-        within_the_run = 2 * self._duration + 6 * np.sqrt(self._duration)
-        return np.minimum(self._reach, within_the_run)
+        return np.minimum(self._reach, _most_gained(self._duration))
+
+    def likely_top_degree(self, time: float) -> float:
+        """Return a guess at the highest degree up to ``time``, which is low rather than high.
+
+        In a steady state half of all updates create, so the most sociable nodes do so at least as
+        often. Under a soft rule they stay far below their reach.
+        """
+        return min(float(self._just_past(0.5).max()), _most_gained(time))
 
     @cached_property
     def width(self) -> int:

@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
+from netdyn._support import machine
 from netdyn.results import series
 from netdyn.simulation.running.jobs import DISTRIBUTION, OBSERVED, SCALED_RULES, Batch, Job
 
@@ -97,6 +98,8 @@ class Assembly:
         rows = self._rows(task)
         wanted = self._numbers[rows] - task.first
         variables = {name: values for name, values in batch.items() if name != SCALED_RULES}
+        if DISTRIBUTION in variables:
+            self._require_room(variables[DISTRIBUTION][0])
         if not self._arrays:  # All or none, in case the memory runs out.
             shape = self._missing.shape
             self._arrays = {name: np.zeros(shape + v.shape[1:]) for name, v in variables.items()}
@@ -111,6 +114,19 @@ class Assembly:
                 self._arrays[name] = series.padded(self._arrays[name], width)
             self._arrays[name][task.point, rows, ..., :width] = values[wanted]
         self._missing[task.point, rows] = False
+
+    def _require_room(self, histograms: NDArray[np.float64]) -> None:
+        """Check the memory if one realization's ``histograms`` reach higher than any before.
+
+        Before the job, that degree could only be guessed.
+        """
+        width = histograms.shape[-1]
+        if not self._arrays or self._arrays[DISTRIBUTION].shape[-1] < width:
+            machine.require_memory(
+                self._missing.size * histograms.nbytes,
+                f"Keeping degree_distribution up to the degree {width - 1}",
+                self._job.remedy("Lower realizations."),
+            )
 
     def dataset(self, grid: Mapping[str, Any]) -> xr.Dataset:
         """Return the result, whose points are those of ``grid`` in C order."""

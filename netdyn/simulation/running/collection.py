@@ -37,9 +37,10 @@ def collect(jobs: Sequence[Job], options: Options, sweep: Sweep | None = None) -
     updates = numbers.size * sum(job.updates for job in jobs)
     results = Assembly(jobs, numbers)
     describe = partial(_attributes, jobs, sweep, numbers)
+    remedy = jobs[0].remedy("Lower n, realizations, t_max or workers.")
 
     with (
-        machine.explaining_shortage("The simulation", "Lower n, realizations, t_max or workers."),
+        machine.explaining_shortage("The simulation", remedy),
         execution.bar(updates, options.progress) as bar,
         _executor(options, threads) as executor,
     ):
@@ -109,7 +110,7 @@ def _restore(
         if wanted and not jobs[task.point].has_rules_of(batch):
             raise checkpoint.of_another_job("its rule differs where kappa_factor scales kappa")
         if wanted:
-            results.put(task, jobs[task.point].completed(batch))
+            results.put(task, batch)
             bar.update(wanted * jobs[task.point].updates)
         if has_observers:
             samples.append(_Sample(task._replace(count=1), batch[OBSERVED][0].copy()))

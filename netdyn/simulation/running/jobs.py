@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from netdyn._support import checks
 from netdyn.inputs.starts import Start
-from netdyn.model import Model, by_group, k_to_of
+from netdyn.model import Model, by_group
 from netdyn.results import series
 from netdyn.simulation.engine.blueprint import Blueprint
 from netdyn.simulation.engine.realization import Realization, Watch
@@ -99,8 +99,15 @@ class Job:
         """Roughly the size of one realization's result."""
         numbers = self.times.size * len(self.observed)
         if self.degree_times is not None:
-            numbers += self.degree_times.size * len(self.model.groups) * self.blueprint.width
+            degrees = 1 + int(self.blueprint.likely_top_degree(float(self.degree_times[-1])))
+            numbers += self.degree_times.size * len(self.model.groups) * degrees
         return self.times.size * self._bytes_per_time + 8.0 * numbers
+
+    def remedy(self, usual: str) -> str:
+        """Return the ``usual`` remedy for a lack of memory, and one for distributions if needed."""
+        if self.degree_times is None:
+            return usual
+        return f"{usual} Or give fewer degree_times, of which there are {self.degree_times.size}."
 
     @cached_property
     def _bytes_per_time(self) -> int:
@@ -126,21 +133,6 @@ class Job:
         if isinstance(network, SisRealization) and network.checksums:
             batch[SCALED_RULES] = np.array([(*key, n) for key, n in network.checksums.items()])
         return {name: values for name, (_, values) in found.items()} | batch
-
-    def completed(self, stored: Batch) -> Batch:
-        """Return a checkpoint's batch with any variable that netdyn has gained since."""
-        if stored.keys() >= series.dims(self.model).keys():
-            return stored
-        if "k_to" in stored:
-            k_to, c = stored["k_to"], stored["c"]
-        else:
-            degrees = np.stack([stored["k_aa"], stored["k_ab"], stored["k_bb"]], axis=-1)
-            sizes = np.array(self.model.sizes)[:, None]
-            # Going through whole numbers of links gives the very digits that the engine gave.
-            k_to = np.rint(k_to_of(self.model, degrees) * sizes) / sizes
-            c = np.stack([stored["c_a"], stored["c_b"]], axis=-1)
-        found = series.variables(self.model, k_to, c)
-        return {name: values for name, (_, values) in found.items()} | stored
 
     def has_rules_of(self, batch: Batch) -> bool:
         """Return whether the custom rules still give, at a scaled kappa, what they gave ``batch``.

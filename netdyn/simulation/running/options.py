@@ -71,7 +71,7 @@ def threads_for(jobs: Sequence[Job], options: Options) -> int:
         result,
         f"The result of realizations={count} at {jobs[0].times.size} times"
         + (f" and {len(jobs)} points" if len(jobs) > 1 else ""),
-        "Lower realizations or t_max, or record fewer times with times=.",
+        jobs[0].remedy("Lower realizations or t_max, or record fewer times with times=."),
     )
     if options.executor is not None:
         return 0
@@ -85,7 +85,7 @@ def threads_for(jobs: Sequence[Job], options: Options) -> int:
     machine.require_memory(
         result + workers * each,
         f"Simulating n={largest.model.n} nodes with workers={workers}",
-        "Lower n, kappa, t_max, realizations or workers.",
+        largest.remedy("Lower n, kappa, t_max, realizations or workers."),
     )
     return int(workers)
 

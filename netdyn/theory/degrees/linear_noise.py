@@ -36,7 +36,6 @@ one factor from either. ``covariances`` and ``stationary`` add these up over tim
 """
 
 from functools import cached_property
-from itertools import product
 from typing import Any
 
 import numpy as np
@@ -51,26 +50,16 @@ from netdyn.theory.degrees.equations import Array, Equations
 def link_variables(model: Model) -> series.Variables:
     """Return the variables that count links, as weights [pair of groups, ...] of the basic ones.
 
-    The basic ones are a node's mean links from group g to group h, for each pair g <= h. The theory
-    holds only for sums of those, so a variable is left out unless its weights give its values.
+    The basic ones are a node's mean links from group g to group h, for each pair g <= h. Every
+    variable is a weighted sum of those, or else a probability of creating, which has no weights.
     """
     count, sizes = len(model.groups), np.array(model.sizes)
     g, h = np.triu_indices(count)
     units = np.zeros((g.size, count, count))
     units[range(g.size), h, g] = sizes[g] / sizes[h]
     units[range(g.size), g, h] = 1
-    # Networks with few, some or very many links of each kind.
-    trials = np.array(list(product([1e-3, 7.0, 1e9], repeat=g.size)))
-    with np.errstate(all="ignore"):  # A ratio may divide by 0.
-        weighted = series.variables(model, units, np.zeros((g.size, count)))
-        tried = series.variables(
-            model, np.tensordot(trials, units, 1), np.full((len(trials), count), 0.3)
-        )
-        return {
-            name: (dims, weights)
-            for name, (dims, weights) in weighted.items()
-            if np.allclose(np.tensordot(trials, weights, 1), tried[name][1])
-        }
+    weighted = series.variables(model, units, np.zeros((g.size, count)))
+    return {name: (dims, weights) for name, (dims, weights) in weighted.items() if weights.any()}
 
 
 class Events:
