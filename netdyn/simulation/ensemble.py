@@ -64,7 +64,8 @@ def simulate(
         Number of threads. By default one for each core, or as many as fit in memory.
     progress : bool, optional
         Whether to show a bar. By default long jobs show one in a terminal or a notebook.
-        ``NETDYN_PROGRESS=0`` in the environment hides it always.
+        In a notebook it goes when the job ends. ``NETDYN_PROGRESS=0`` in the environment hides it
+        always.
     degree_times : array_like, optional
         Increasing times at which to record ``degree_distribution``: the share of each group's
         nodes that has each degree.

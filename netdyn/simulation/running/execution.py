@@ -142,16 +142,16 @@ def bar(updates: int, progress: bool | None) -> Any:
     watched = machine.in_notebook() or (sys.stderr is not None and sys.stderr.isatty())
     wanted = watched if progress is None else progress
     shown = wanted and os.getenv("NETDYN_PROGRESS") != "0"
-    kind: Any = tqdm
-    if shown and machine.in_notebook() and importlib.util.find_spec("ipywidgets"):
-        from tqdm import auto
+    options: dict[str, Any] = {
+        "total": updates,
+        "delay": 0 if progress else _QUIET_SECONDS,
+        "unit": " updates",
+        "unit_scale": True,
+    }
+    if not (shown and machine.in_notebook()):
+        return tqdm(disable=not shown, leave=bool(progress), **options)
+    from netdyn.simulation.running import notebook_bars  # It needs IPython.
 
-        kind = auto.tqdm
-    return kind(
-        total=updates,
-        disable=not shown,
-        delay=0 if progress else _QUIET_SECONDS,
-        leave=bool(progress),
-        unit=" updates",
-        unit_scale=True,
-    )
+    if importlib.util.find_spec("ipywidgets"):
+        return notebook_bars.WidgetBar(**options)
+    return notebook_bars.TextBar(**options)
