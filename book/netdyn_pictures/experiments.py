@@ -5,7 +5,13 @@ from typing import Any
 import numpy as np
 
 import netdyn
+from netdyn._support import machine
 from netdyn_pictures import figures, palette, prose, stand_ins
+
+_HOW_TO_SEE = (
+    "To see the figure, `import matplotlib.pyplot as plt`, and call `plt.show()` or "
+    '`plt.savefig("experiment.png")`.'
+)
 
 
 def experiment(
@@ -21,7 +27,8 @@ def experiment(
     """Simulate through all three regimes, and show the result beside the mean field.
 
     The first five arguments are those of :func:`netdyn.two_populations`, and the last two those
-    of :func:`netdyn.simulate`.
+    of :func:`netdyn.simulate`. Outside a notebook it prints the caption, and leaves the figure
+    open for ``matplotlib.pyplot.show`` or ``savefig``.
     """
     model = netdyn.two_populations(n, delta, kappa_a, kappa_b, sigma)
     t_max = 3 * max(10, min(n, max(kappa_a, kappa_b)))
@@ -36,14 +43,17 @@ def experiment(
         ax.set(xlabel="time $t$", ylabel="links per node" if len(names) > 1 else "ratio")
         ax.legend()
     last = mean.isel(time=-1)
-    figures.show(
-        fig,
-        1,
+    caption = (
         f"Simulation (markers) and mean field (lines) for N = {n}, Δ = {model.delta:.3g}, "
         f"κ = ({kappa_a:g}, {kappa_b:g}) and σ = {sigma:g}. At t = {t_max:g}, {realizations} "
-        f"realizations give θ = {last.theta:.3f} ± {last.theta_sem:.3f}.",
-        alt="Simulated and predicted restricted degrees, and their ratio, against time.",
+        f"realizations give θ = {last.theta:.3f} ± {last.theta_sem:.3f}."
     )
+    if machine.in_notebook():
+        alt = "Simulated and predicted restricted degrees, and their ratio, against time."
+        figures.show(fig, 1, caption, alt=alt)
+    else:
+        print(caption)
+        print(_HOW_TO_SEE)
 
 
 def laboratory() -> None:
@@ -71,4 +81,4 @@ def laboratory() -> None:
     box = ipywidgets.VBox([*sliders.values(), button, output])
     notice = "The five sliders and the Simulate button appear here when you run this notebook."
     html = f"<p><b>{notice}</b> To do so, {stand_ins.HOW_TO_RUN}.</p>"
-    prose.display(box._repr_mimebundle_() | {"text/html": html, "text/plain": notice})
+    prose.display(stand_ins.offer(box, html, notice))

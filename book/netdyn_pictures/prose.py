@@ -20,8 +20,14 @@ def extra(module: str) -> Any:
 
 
 def display(bundle: dict[str, Any], **options: Any) -> None:
-    """Show a MIME bundle in the running notebook."""
-    extra("IPython.display").display(bundle, raw=True, **options)
+    """Show a MIME bundle in the running notebook. Under plain Python, print its plain text."""
+    show = extra("IPython.display").display
+    if extra("IPython").get_ipython() is not None:
+        show(bundle, raw=True, **options)
+    elif "image/png" in bundle:
+        print(f"{bundle['text/plain']} (Outside a notebook, call the figure's `savefig`.)")
+    else:
+        print(bundle["text/plain"])
 
 
 def say(markdown: str) -> None:

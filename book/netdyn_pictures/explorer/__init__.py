@@ -2,7 +2,6 @@
 
 import itertools
 import os
-import sys
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -10,21 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from netdyn._support import machine
 from netdyn_pictures import stand_ins
 from netdyn_pictures.explorer import page, widget
 from netdyn_pictures.explorer.views import Panel, Slider, View
-
-
-def _has_a_reader() -> bool:
-    """Return whether a person runs this cell, and not a program that builds or tests a page.
-
-    Only front ends with a person behind them tell the kernel that it may ask for input.
-    """
-    if not machine.in_notebook():
-        return False
-    request = sys.modules["IPython"].get_ipython().kernel.get_parent()
-    return bool(request.get("content", {}).get("allow_stdin"))
 
 
 class Explorer:
@@ -34,7 +21,7 @@ class Explorer:
     so when the book is built every combination of the sliders' values is computed in advance. Keep
     to a few hundred combinations. If each panel has both its limits, JupyterLab skips that work,
     and the explorer appears at once; the notebook then saves only the starting view. A notebook
-    that has not been run shows a still of that view.
+    shows a still of that view until it is run, and again when it is opened with a new kernel.
 
     Parameters
     ----------
@@ -91,7 +78,7 @@ class Explorer:
         box, plot = widget.box(self.view, sliders, panels, self.caption)
         still = page.still(start, plot, sliders, self.caption)
         limits_given = all(panel.xlim and panel.ylim for panel in self._panels)
-        if limits_given and _has_a_reader():
+        if limits_given and stand_ins.has_a_reader():
             # The reader uses the widget, so the page need hold no more than one view.
             views = [start]
             sliders = [Slider(slider.label, [slider.start], slider.start) for slider in sliders]
@@ -100,7 +87,5 @@ class Explorer:
         else:
             views = self._views
         working = page.html(views, start, sliders, panels, self.caption)
-        return box._repr_mimebundle_() | {
-            "text/html": stand_ins.notebook_only(still) + stand_ins.page_only(working),
-            "text/plain": f"Explorer: {start.text}",
-        }
+        html = stand_ins.notebook_only(still) + stand_ins.page_only(working)
+        return stand_ins.offer(box, html, f"Explorer: {start.text}")

@@ -61,9 +61,10 @@ def _payload(views: Sequence[View], sliders: Sequence[Slider], panels: Sequence[
 
 
 def image(view: View) -> str:
-    """Return a view's drawing as an HTML image."""
+    """Return a view's drawing as an HTML image, on a ground that stays white in a dark theme."""
     source = f"data:image/svg+xml,{quote(view.drawing)}"
-    return f'<img class="explorer-drawing" src="{source}" alt="{escape(view.alt)}">'
+    look = 'class="explorer-drawing" style="background-color: #fff"'
+    return f'<img {look} src="{source}" alt="{escape(view.alt)}">'
 
 
 def still(start: View, plot: bytes, sliders: Sequence[Slider], caption: str) -> str:

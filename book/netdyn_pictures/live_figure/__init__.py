@@ -57,10 +57,9 @@ class LiveFigure:
         with style.context("default"):  # The still's colours are meant for a white ground.
             png = base64.b64encode(still()).decode()
         stand_in = stand_ins.page_only(_STAND_IN) if laboratory else ""
-        data, _ = widget(figure)._repr_mimebundle_() or ({}, {})
-        return data | {
-            "text/html": f'<div class="live-figure"><img class="live-still" alt="{alt}" '
+        html = (
+            f'<div class="live-figure"><img class="live-still" alt="{alt}" '
             f'src="data:image/png;base64,{png}">{stand_in}{stand_ins.notebook_only(_NOTICE)}'
-            f'<script type="application/json">{json.dumps(figure)}</script></div>',
-            "text/plain": alt,
-        }
+            f'<script type="application/json">{json.dumps(figure)}</script></div>'
+        )
+        return stand_ins.offer(widget(figure), html, alt)

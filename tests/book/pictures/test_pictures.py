@@ -120,8 +120,9 @@ def test_marked_values_get_a_dot_in_both_renderings():
     [(True, (0, 3), {2}), (True, None, {1, 2, 3}), (False, (0, 3), {1, 2, 3})],
 )
 def test_only_a_page_or_an_open_limit_needs_every_setting(reader, ylim, computed, monkeypatch):
-    monkeypatch.setattr("netdyn_pictures.explorer._has_a_reader", lambda: reader)
-    asked = set()
+    monkeypatch.setattr("netdyn_pictures.stand_ins.has_a_reader", lambda: reader)
+    asked, shown = set(), []
+    monkeypatch.setattr(prose, "display", shown.append)
 
     def view(a):
         asked.add(a)
@@ -129,7 +130,8 @@ def test_only_a_page_or_an_open_limit_needs_every_setting(reader, ylim, computed
 
     panel = pictures.Panel("x", "y", xlim=(0, 1), ylim=ylim)
     explorer = pictures.Explorer(view, {"a": pictures.Slider("a", [1, 2, 3], start=2)}, [panel])
-    html = explorer._repr_mimebundle_()["text/html"]
+    shown.append(explorer._repr_mimebundle_())
+    html = shown[0]["text/html"]
     assert asked == computed
     assert f'max="{len(computed) - 1}"' in html
 
@@ -141,6 +143,7 @@ def test_a_drawing_follows_its_slider_and_needs_no_panel():
     explorer = pictures.Explorer(view, {"r": pictures.Slider("r", [1, 2], start=2)}, [])
     drawing, slider, *_ = widgets_of(explorer)
     assert drawing.value in explorer._repr_mimebundle_()["text/html"]
+    assert "background-color: #fff" in drawing.value  # Dark ink would be lost in a dark theme.
     assert "xmlns" in drawing.value and 'alt="&lt;2"' in drawing.value
     slider.index = 0
     assert 'alt="&lt;1"' in drawing.value
@@ -214,3 +217,16 @@ def test_a_module_is_the_same_under_both_names(name):
     assert module.__name__ == f"netdyn_pictures.{name}"
     with pytest.raises(ModuleNotFoundError):
         importlib.import_module("netdyn.pictures.explorer.absent")
+
+
+def test_under_plain_python_a_picture_says_how_to_see_it(capsys):
+    pictures.experiment(realizations=2)
+    printed = capsys.readouterr().out
+    assert "N = 1000," in printed and "plt.show()" in printed and len(printed) < 500
+    assert [ax.get_ylabel() for ax in plt.gcf().axes] == ["links per node", "ratio"]
+
+    pictures.show(plt.gcf(), 1, "A caption.", "Two panels.")
+    assert capsys.readouterr().out.splitlines() == [
+        "Two panels. (Outside a notebook, call the figure's `savefig`.)",
+        "**Figure 1.** A caption.",
+    ]
