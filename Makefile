@@ -2,7 +2,8 @@
 PYTHON ?= python3
 # With `PINS=` the newest versions that pyproject.toml allows are installed.
 PINS ?= pins.txt
-CHAPTERS ?= $(wildcard book/*.ipynb)
+# Those pages of _toc.yml that are notebooks.
+CHAPTERS ?= $(wildcard $(shell awk '/(root|file): / { print $$NF ".ipynb" }' _toc.yml))
 
 BIN := .venv/bin
 # The Pythons for which every package has a wheel, as in pyproject.toml.

@@ -1,6 +1,7 @@
 """What nbval needs, so that a plain `pytest --nbval book/late.ipynb` works from any folder."""
 
 from collections.abc import Generator
+from pathlib import Path
 from typing import Any
 
 import pytest
@@ -9,6 +10,7 @@ from nbval.plugin import IPyNbCell
 
 import chapters
 import differences
+import navigation
 
 
 def pytest_configure(config: Any) -> None:
@@ -44,6 +46,13 @@ def _report_the_whole_difference() -> None:
         return same
 
     IPyNbCell.compare_outputs = compare_and_report
+
+
+def pytest_ignore_collect(collection_path: Path) -> bool | None:
+    """Pass over a notebook that _toc.yml does not list, unless the command names it."""
+    if collection_path.suffix == ".ipynb" and collection_path not in navigation.notebooks():
+        return True
+    return None
 
 
 @pytest.hookimpl(wrapper=True)

@@ -5,6 +5,8 @@ from pathlib import Path
 
 import nbformat
 
+import navigation
+
 ROOT = Path(__file__).parents[1]
 # The chapters whose sliders drive only a simulation. All other sliders have at least 21 stops.
 COARSE = "book/fluctuations", "book/epidemics"
@@ -12,7 +14,7 @@ COARSE = "book/fluctuations", "book/epidemics"
 
 def cells():
     """Yield each explorer's page, its number there, and its code with its chapter's imports."""
-    for path in sorted(ROOT.glob("book/*.ipynb")):
+    for path in navigation.notebooks():
         code = [cell.source for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
         for number, cell in enumerate(cell for cell in code if "pictures.Explorer(" in cell):
             yield f"book/{path.stem}", number, f"{code[0]}\n{cell}"

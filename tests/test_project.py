@@ -18,6 +18,7 @@ from jupyter_book.config import get_final_config
 from packaging.requirements import Requirement
 from packaging.specifiers import SpecifierSet
 
+import navigation
 import repository
 
 ROOT = Path(__file__).parents[1]
@@ -37,7 +38,7 @@ def test_environment_installs_what_the_chapters_import():
             pending += [r for e in requirement.extras for r in project["optional-dependencies"][e]]
     modules = {"netdyn", "netdyn_pictures", *sys.stdlib_module_names}
     modules |= {module for module, of in packages_distributions().items() if installed & set(of)}
-    for path in ROOT.glob("book/*.ipynb"):
+    for path in navigation.notebooks():
         code = [cell.source for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
         for node in ast.walk(ast.parse("\n".join(code))):
             if isinstance(node, ast.Import | ast.ImportFrom):

@@ -40,8 +40,13 @@ def pages() -> list[Path]:
     """Return the files of the book's pages, in the order of reading."""
     toc = yaml.safe_load((_ROOT / "_toc.yml").read_text(encoding="utf-8"))
     chapters = [chapter["file"] for part in toc["parts"] for chapter in part["chapters"]]
-    notebooks = [_ROOT / f"{name}.ipynb" for name in [toc["root"], *chapters]]
-    return [path if path.exists() else path.with_suffix(".md") for path in notebooks]
+    paths = [_ROOT / f"{name}.ipynb" for name in [toc["root"], *chapters]]
+    return [path if path.exists() else path.with_suffix(".md") for path in paths]
+
+
+def notebooks() -> list[Path]:
+    """Return those of the pages that are notebooks."""
+    return [page for page in pages() if page.suffix == ".ipynb"]
 
 
 def _link(page: Path) -> str:
@@ -74,16 +79,15 @@ def _links(page: Path) -> Any:
     links = []
     if place > 0:
         links.append(f"Previous: {_link(order[place - 1])}")
-        links.append(f"[Map of the book]({order[0].name})")
+        links.append(f"[Map of the book]({order[0].name}#A-map-of-the-book)")
     if place + 1 < len(order):
         links.append(f"**Next: {_link(order[place + 1])}**")
     return _cell("---\n\n" + " · ".join(links), _LINKS_ID)
 
 
 if __name__ == "__main__":
-    for page in pages():
-        if page.suffix == ".ipynb":
-            notebook = nbformat.read(page, 4)
-            opening, *rest = (c for c in notebook.cells if c.id not in (_NOTE_ID, _LINKS_ID))
-            notebook.cells = [opening, note(page), *rest, _links(page)]
-            nbformat.write(notebook, page)
+    for page in notebooks():
+        notebook = nbformat.read(page, 4)
+        opening, *rest = (c for c in notebook.cells if c.id not in (_NOTE_ID, _LINKS_ID))
+        notebook.cells = [opening, note(page), *rest, _links(page)]
+        nbformat.write(notebook, page)

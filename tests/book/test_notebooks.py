@@ -1,7 +1,6 @@
 """What each saved notebook shows in JupyterLab, and that the built page does not repeat it."""
 
 import re
-from pathlib import Path
 
 import nbformat
 import pytest
@@ -9,7 +8,7 @@ import pytest
 import folds
 import navigation
 
-CHAPTERS = sorted((Path(__file__).parents[2] / "book").glob("*.ipynb"))
+CHAPTERS = navigation.notebooks()
 pytestmark = pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.stem)
 
 

@@ -17,6 +17,7 @@ from axe_playwright_python.sync_playwright import Axe
 from pypdf import PdfReader
 
 import folds
+import navigation
 import netdyn
 import pdf
 
@@ -174,7 +175,7 @@ def test_an_equation_wraps_only_where_it_does_not_fit(site, phone):
     assert on_one_line()
 
 
-@pytest.mark.parametrize("path", sorted(ROOT.glob("book/*.ipynb")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", navigation.notebooks(), ids=lambda path: path.stem)
 def test_jupyterlab_folds_what_the_book_folds(path):
     stale = [c.id for c in nbformat.read(path, 4).cells if c.metadata != folds.folded(c.metadata)]
     assert not stale, f"Run `make outputs CHAPTERS=book/{path.name}`."

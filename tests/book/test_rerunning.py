@@ -7,13 +7,14 @@ only, and if no cell changes in place what another made. The cells are read here
 import ast
 import dis
 from dataclasses import dataclass, field
-from pathlib import Path
 from types import CodeType
 
 import nbformat
 import pytest
 
-CHAPTERS = sorted((Path(__file__).parents[2] / "book").glob("*.ipynb"))
+import navigation
+
+CHAPTERS = navigation.notebooks()
 COMPREHENSIONS = {"<listcomp>", "<setcomp>", "<dictcomp>", "<genexpr>"}
 # The methods that change a list, a set, a mapping, an array, a graph or a Network.
 CHANGING = {

@@ -3,6 +3,7 @@
 import re
 from pathlib import Path
 
+import headings
 import nbformat
 import pytest
 import yaml
@@ -25,15 +26,15 @@ def cells_of(name):
 
 def prose_of(name):
     """Return a page's Markdown, written or computed."""
-    if name not in NOTEBOOKS:
-        return (ROOT / f"book/{name}.md").read_text(encoding="utf-8")
-    texts = []
-    for cell in cells_of(name):
-        if cell.cell_type == "markdown":
-            texts.append(cell.source)
-        for output in cell.get("outputs", []):
-            texts.append(output.get("data", {}).get("text/markdown", ""))
-    return "\n\n".join(texts)
+    return "\n\n".join(headings.markdown_of(ROOT / "book" / file_of(name)))
+
+
+def test_every_notebook_in_the_folder_is_a_chapter():
+    unlisted = [path.name for path in ROOT.glob("book/*.ipynb") if path.stem not in NOTEBOOKS]
+    assert not unlisted, (
+        f"_toc.yml does not list {', '.join(unlisted)}. List a new chapter there, and move a "
+        "notebook of your own out of book/."
+    )
 
 
 @pytest.mark.parametrize("name", NOTEBOOKS)

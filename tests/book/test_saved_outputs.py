@@ -11,6 +11,7 @@ import pytest
 from nbformat.v4 import new_output
 
 import differences
+import navigation
 
 BOOK = Path(__file__).parents[2] / "book"
 
@@ -33,7 +34,7 @@ def test_only_a_change_of_text_counts():
 
 @pytest.mark.skipif(not os.getenv("NETDYN_SITE"), reason="A preview has only the saved outputs.")
 def test_the_built_chapters_print_what_is_saved(site):
-    for path in sorted(BOOK.glob("*.ipynb")):
+    for path in navigation.notebooks():
         built = site.parent / "jupyter_execute/book" / path.name
         for saved, new in zip(outputs_of(path), outputs_of(built), strict=True):
             difference = differences.between(saved, new)
