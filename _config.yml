@@ -30,6 +30,7 @@ sphinx:
     assets: book/_ext
     chapters: book/_ext
     folds: book/_ext
+    links: book/_ext
     pdf: book/_ext
     phones: book/_ext
     repository: book/_ext

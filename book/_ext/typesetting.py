@@ -1,10 +1,9 @@
-"""Details of the text that plain Markdown cannot mark: layout of equations, captions, links."""
+"""Details of the text that plain Markdown cannot mark: layout of equations, captions."""
 
 import re
 from typing import Any
 
 from docutils import nodes
-from sphinx import addnodes
 
 _TAG = re.compile(r"\\tag\{([\w.']+)\}")
 
@@ -16,17 +15,6 @@ def _describe_images(app: Any, tree: Any) -> None:
             for form in image.parent.parent.children:
                 if form.get("mime_type") == "text/plain":
                     image["alt"] = form.astext()
-
-
-def _link_settings(app: Any, tree: Any) -> None:
-    """Keep a link such as laboratory.ipynb#n=600, which MyST would take for a missing heading."""
-    for link in list(tree.findall(addnodes.pending_xref)):
-        if "=" in (link.get("reftargetid") or "") and link["reftarget"] in app.env.found_docs:
-            page = app.builder.get_relative_uri(app.env.docname, link["reftarget"])
-            address = f"{page}#{link['reftargetid']}"
-            link.replace_self(
-                nodes.reference("", "", *link.children, refuri=address, internal=True)
-            )
 
 
 def _breakable(formula: Any, latex: str) -> Any:
@@ -98,7 +86,6 @@ def _bind_numbers(app: Any, tree: Any, page: str) -> None:
 def setup(app: Any) -> dict[str, bool]:
     """Register the extension."""
     app.connect("doctree-read", _describe_images)
-    app.connect("doctree-read", _link_settings)
     for change in _lay_out_equations, _mark_captions, _bind_punctuation, _bind_numbers:
         app.connect("doctree-resolved", change)
     return {"parallel_read_safe": True}

@@ -99,12 +99,13 @@ def html(browser, tmp_path_factory):
         new_markdown_cell(
             "$$\nE = m c^2\n\\tag{7}\n$$\n\n[On](second.ipynb#n=6&t=2), [off](api.md)."
         ),
+        new_markdown_cell("[Why](second.ipynb#Isn't-$t_2$-sharp?)"),
         cell("print(100 + 1)", "hide-input"),
         cell("print(100 + 2)", "remove-input", "hide-output"),
         cell("print(100 + 3)", "hide-cell"),
     ]
     remote = "git@gitlab.com:group/subgroup/book.git"
-    second = [cell(imports), meeting("b", "a")]
+    second = [cell(imports), meeting("b", "a"), new_markdown_cell("## Isn't $t_2$ sharp?")]
     write(folder, first, second)
     with (folder / "_config.yml").open("a", encoding="utf-8") as config:
         yaml.safe_dump(FORK, config)
@@ -225,6 +226,11 @@ def test_an_equation_has_its_number_on_its_right(first):
 def test_a_link_keeps_its_settings_for_the_live_figure(first):
     link = first.get_by_role("link", name="On", exact=True)
     assert link.get_attribute("href") == "second.html#n=6&t=2"
+
+
+def test_a_link_to_a_heading_may_hold_its_capitals_punctuation_and_formula(first):
+    link = first.get_by_role("link", name="Why")
+    assert link.get_attribute("href") == "second.html#isn-t-t-2-sharp"
 
 
 def test_binder_gets_a_subgroups_address_fully_quoted(first):

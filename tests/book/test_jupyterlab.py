@@ -1,8 +1,9 @@
-"""Two chapters, and the explorers of the others, in a real JupyterLab on loopback."""
+"""A few chapters, and the explorers of the others, in a real JupyterLab on loopback."""
 
 import json
 import os
 import secrets
+import shutil
 import socket
 import subprocess
 import sys
@@ -11,16 +12,28 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import explorers
+import headings
 import nbformat
 import patience
 import pytest
 from playwright.sync_api import expect
 
+import navigation
 import netdyn
 
 # The figure's theory stops early if it is slow, which must not decide what the test sees.
 UNHURRIED = """import netdyn_pictures.live_figure.widget as widget
 widget._PATIENCE_SECONDS = float("inf")"""
+# This job lasts until the test makes the file "go".
+LONG_JOB = """import os, time
+import netdyn
+
+def waiting(network):
+    while not os.path.exists("go"):
+        time.sleep(0.1)
+    return 0
+
+job = netdyn.simulate(netdyn.two_populations(), 1, observe={"waiting": waiting}, progress=True)"""
 
 
 def listening_address(folder):
@@ -34,10 +47,16 @@ def listening_address(folder):
     return None if refused else details["url"]
 
 
+def wait_for_the_kernel(page):
+    page.wait_for_function(
+        "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status === 'idle'"
+    )
+
+
 @contextmanager
-def opened(notebook, browser, folder):
+def opened(notebook, browser, folder, name="notebook.ipynb"):
     """Yield a page on which JupyterLab shows the notebook, with a kernel that waits."""
-    nbformat.write(notebook, folder / "notebook.ipynb")
+    nbformat.write(notebook, folder / name)
     token = secrets.token_hex()
     variables = "JUPYTER_RUNTIME_DIR", "JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR"
     environment = os.environ | dict.fromkeys(variables, str(folder))
@@ -52,16 +71,19 @@ def opened(notebook, browser, folder):
         while not (address := listening_address(folder)):
             assert server.poll() is None
             time.sleep(0.2)
-        page.goto(f"{address}lab/tree/notebook.ipynb?token={token}")
-        page.wait_for_function(
-            "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status"
-            " === 'idle'"
-        )
+        page.goto(f"{address}lab/tree/{name}?token={token}")
+        wait_for_the_kernel(page)
         yield page
     finally:
         page.close()
         server.terminate()
         server.wait()
+
+
+def open_tab(page, path):
+    page.evaluate(
+        "async (path) => { await jupyterapp.commands.execute('docmanager:open', { path }); }", path
+    )
 
 
 def run_all(page):
@@ -109,7 +131,7 @@ def test_a_chapter_makes_sense_before_it_is_run_and_keeps_its_answers_after(brow
 
         run_all(page)
         expect(page.locator(".noUi-handle")).to_be_visible()
-        expect(still).to_have_count(0)
+        expect(still).to_be_hidden()
         expect(page.locator(".jp-InputPrompt", has_text="*")).to_have_count(0)
         assert_folded()
         solutions.last.locator("summary").click()
@@ -122,7 +144,8 @@ def test_the_sliders_have_their_stops_and_redraw_as_they_are_dragged(browser, tm
     # The laboratory has a test of its own, and the other three take seconds for each view.
     slow = "book/laboratory", "book/drift", "book/beyond-mean-field", "book/homophily"
     codes = [code for name, _, code in explorers.cells() if name not in explorers.COARSE + slow]
-    sources = [f"import sys; sys.path.append({str(explorers.ROOT / 'tests')!r}); import explorers"]
+    folders = [str(explorers.ROOT / name) for name in ("tests", "book/_ext")]
+    sources = [f"import sys; sys.path += {folders!r}; import explorers"]
     # Each explorer gets names of its own, as in its chapter.
     sources += [f"explorers.made_by({code!r})" for code in codes]
     # Nothing but the starting view may be computed before an explorer appears.
@@ -164,7 +187,8 @@ def test_sliders_and_the_button_work_from_the_kernel(lab):
     lab.locator(".noUi-handle").first.press("ArrowLeft")
     lab.get_by_role("button", name="Simulate").click()
     expect(lab.get_by_text("(lines) for N = 500,")).to_be_visible()
-    expect(lab.locator(".widget-output .progress-bar")).to_be_visible()
+    expect(lab.locator(".widget-output .progress-bar")).to_be_attached()
+    expect(lab.locator(".widget-output .progress-bar")).to_be_hidden()
     assert lab.locator("mjx-container").count()
 
     # The live figure runs here too, and the kernel adds the theory for settings that are no preset.
@@ -187,3 +211,74 @@ def test_sliders_and_the_button_work_from_the_kernel(lab):
     lab.get_by_role("button", name="Clear", exact=True).press("Enter")
     lab.get_by_role("button", name="Ten turns").press("Enter")
     expect(lab.get_by_text("After turn 10,")).to_be_visible()
+
+
+def follow(page, link, file):
+    """Click a link, and wait until its section of ``file`` stands at the top of the screen."""
+    arrived = """([file, fragment]) => {
+        const tab = jupyterapp.shell.currentWidget;
+        const heading = tab.node.querySelector(`[data-jupyter-id="${CSS.escape(fragment)}" i]`);
+        const top = heading?.getBoundingClientRect().top;
+        return tab.title.label === file && top > 0 && top < 200;
+    }"""
+    goal = [file, link.evaluate("link => link.hash.slice(1)")]
+    link.scroll_into_view_if_needed()
+    assert not page.evaluate(arrived, goal)
+    link.click()
+    page.wait_for_function(arrived, arg=goal)
+
+
+def test_links_reach_their_sections(browser, tmp_path):
+    for path in navigation.pages():
+        shutil.copy(path, tmp_path)
+    opening = nbformat.read(tmp_path / "index.ipynb", 4)
+    with opened(opening, browser, tmp_path, "index.ipynb") as page:
+        page.set_viewport_size({"width": 1200, "height": 600})
+        tab = page.locator(".jp-Document:visible")
+        links = tab.locator("a:not(.jp-InternalAnchorLink)")
+
+        def link_to(ending):
+            return links.and_(page.locator(f"[href$='{ending}' i]")).first
+
+        follow(page, link_to("#A-map-of-the-book"), "index.ipynb")
+
+        follow(page, link_to("#The-paper"), "bibliography.md")
+        given = tab.locator("[data-jupyter-id]").evaluate_all(
+            "headings => headings.map(heading => heading.dataset.jupyterId)"
+        )
+        assert given == headings.ids(tmp_path / "bibliography.md")
+
+        open_tab(page, "model.ipynb")
+        follow(page, links.filter(has_text="Map of the book"), "index.ipynb")
+
+
+def test_a_chapter_that_was_run_and_saved_opens_whole_with_a_new_kernel(browser, tmp_path):
+    notebook = nbformat.read(explorers.ROOT / "book/laboratory.ipynb", 4)
+    notebook.cells.append(nbformat.v4.new_code_cell(LONG_JOB))
+    with opened(notebook, browser, tmp_path) as page:
+        outputs = page.locator(".jp-OutputArea-output:visible")
+        stand_ins = outputs.filter(has_text="Run All Cells")
+        expect(stand_ins).to_have_count(3)  # The live figure, the explorer and the five sliders.
+
+        run_all(page)
+        expect(page.locator(".jp-Cell").last.locator(".progress")).to_be_visible()
+        (tmp_path / "go").touch()
+        expect(page.locator(".jp-InputPrompt", has_text="*")).to_have_count(0)
+        expect(page.get_by_role("button", name="Simulate")).to_be_visible()
+        expect(stand_ins).to_have_count(0)
+
+        page.evaluate("""async () => {
+            const tab = jupyterapp.shell.currentWidget;
+            await tab.context.save();
+            await tab.sessionContext.shutdown();
+            tab.dispose();
+        }""")
+        saved = nbformat.read(tmp_path / "notebook.ipynb", 4)
+        assert not any(output.data for output in saved.cells[-1].outputs), "The bar was saved."
+
+        open_tab(page, "notebook.ipynb")
+        wait_for_the_kernel(page)
+        errors = page.locator(".jp-OutputArea-output", has_text="model not found")
+        expect(errors).to_have_count(3)  # JupyterLab has now given up on each widget.
+        expect(errors.filter(visible=True)).to_have_count(0)
+        expect(stand_ins).to_have_count(3)
