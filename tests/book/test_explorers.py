@@ -93,6 +93,20 @@ def test_after_back_the_sliders_and_the_picture_are_as_they_were_left(site, phon
     assert shown() == left
 
 
+def test_moving_the_slider_pauses_play(site, phone):
+    phone.clock.install(time=0)
+    box = box_on(phone, site, "book/beyond-mean-field", 0)
+    phone.clock.pause_at(3600)
+    slider, button = box.locator("input"), box.locator("button")
+    start = int(slider.input_value())
+    button.press("Enter")
+    phone.clock.run_for(500)
+    assert int(slider.input_value()) > start and button.inner_text() == "Pause"
+    slider.press("Home")
+    phone.clock.run_for(500)
+    assert slider.input_value() == "0" and button.inner_text() == "Play"
+
+
 def stored_in(site, name, number):
     """Return what the page holds for one explorer: the views of all its settings."""
     html = (site / f"{name}.html").read_text(encoding="utf-8")

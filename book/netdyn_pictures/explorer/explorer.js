@@ -214,6 +214,7 @@ function startExplorer(root) {
     const input = inputs[Number(button.dataset.slider)];
     let timer = 0;
     const stop = () => { clearInterval(timer); timer = 0; button.textContent = "Play"; };
+    input.addEventListener("input", stop); // The reader has taken over.
     button.addEventListener("click", () => {
       if (timer) return stop();
       if (input.value === input.max) input.value = "0";
