@@ -227,6 +227,35 @@ def test_a_run_paused_at_any_moment_is_repeated(site, phone):
     assert figure.numbers() == from_package((12, 0, 4, 2, 100, 0, 9, 37 / 12))
 
 
+def test_a_run_that_is_left_while_it_plays_comes_back_with_its_changes(site, phone):
+    phone.clock.install(time=0)
+    figure = Figure(phone, site, "laboratory", "n=50&seed=5")
+    phone.clock.pause_at(3600)
+    figure.button("Play").press("Enter")
+    phone.clock.fast_forward(200)
+    figure.type("κ_b", "3")
+    phone.clock.fast_forward(200)
+    assert ":kappa_b:3&" in phone.evaluate("location.hash")
+    phone.clock.fast_forward(1100)
+    left = figure.numbers()
+    assert figure.button("Pause").count()
+    phone.goto("about:blank")
+    phone.clock.resume()
+    phone.go_back()
+    figure.wait()
+    assert figure.numbers() == left
+    expect(figure.box("κ_b")).to_have_value("3")
+
+
+def test_an_address_stays_while_the_page_runs_up_to_it(site, phone):
+    phone.add_init_script("Object.defineProperty(document, 'hidden', {value: true})")  # No work.
+    formulas.leave_out(phone)
+    address = (site / "book/laboratory.html").as_uri() + "#n=50&then=5:kappa_b:3&t=9"
+    phone.goto(address)
+    assert phone.get_by_role("button", name="Pause").count()
+    assert phone.evaluate("location.href") == address
+
+
 @pytest.mark.parametrize("preset", presets.LABORATORY, ids=lambda preset: preset.name)
 def test_presets_hold_their_settings(preset, shared):
     shared.button(preset.name).press("Enter")
@@ -296,7 +325,7 @@ def test_after_back_every_kind_of_control_agrees_with_the_run(site, phone):
     settings = "all => all.map(control => [control.type, control.value, control.checked])"
     opened = controls.evaluate_all(settings)
     assert {kind for kind, _, _ in opened} == {"range", "text", "checkbox", "select-one"}
-    # The address does not follow these changes, as in a run that is still playing.
+    # The address does not follow these changes, as if the reader had left before it could.
     phone.evaluate("history.replaceState = () => {}")
     figure.root.get_by_role("slider", name="κ_a").press("End")
     figure.type("σ", "3")

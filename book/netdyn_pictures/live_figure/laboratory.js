@@ -23,10 +23,12 @@ import { Takeaway } from "./takeaway.js";
 const SMALL = 20;
 /** In milliseconds. WebKit throws after 100 changes of the address in 10 s. */
 const ADDRESS_GAP = 150;
+/** In milliseconds. While a run plays, the address follows it at this interval. */
+const ADDRESS_LAG = 1000;
 const SPEEDS = { "¼ speed": 0.25, "normal speed": 1, "4 × speed": 4, "full speed": 1e6 };
 
 export class Laboratory {
-  #addressFree = 0;
+  #addressWritten = -Infinity;
   #addressTimer = 0;
   meanField = new MeanField();
   /** @type {import("./comparison.js").View} */
@@ -65,9 +67,13 @@ export class Laboratory {
     this.listed = this.run.settings;
     if (!notebook) {
       // A link to a heading has taken the run's place in the address, so the run is put back.
-      addEventListener("hashchange", () => this.#followAddress() || this.#keepAddress());
+      // A playing run may already have overwritten the new address, so it is read from the event.
+      addEventListener("hashchange", ({ newURL }) => {
+        if (!this.#followAddress(settingsIn(new URL(newURL).hash))) this.#keepAddress();
+      });
     }
-    if (notebook || !this.#followAddress(settingsIn(location.search))) this.#start(phases, seed);
+    const given = settingsIn(location.hash) || settingsIn(location.search);
+    if (notebook || !this.#followAddress(given)) this.#start(phases, seed);
   }
 
   #layOut() {
@@ -110,9 +116,11 @@ export class Laboratory {
     );
   }
 
-  /** Open the run in the page's address, and return whether there was one. */
-  #followAddress(otherwise = "") {
-    const address = settingsIn(location.hash) || otherwise;
+  /**
+   * Open the run in the page's address, and return whether there was one.
+   * @param {string} address
+   */
+  #followAddress(address) {
     if (!address) return false; // It names a heading.
     try {
       this.#open(address);
@@ -219,6 +227,7 @@ export class Laboratory {
       this.meanField.extend(run.phases, updatesBy(this.view.end, settings.n));
       this.problem.textContent = "";
       this.#show(!this.player.playing);
+      if (this.player.playing) this.#keepAddress();
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
       this.#complain(error.message, this.panel.fields[key].root);
@@ -273,11 +282,14 @@ export class Laboratory {
     // A run from an address changes its own settings on the way.
     if (this.listed !== run.settings) this.panel.show(run);
     this.listed = run.settings;
-    if (stopped && !this.notebook) this.#keepAddress();
+    // The reader may leave at any moment. But an address that is still being run up to must stay.
+    const behind = this.player.paced && performance.now() > this.#addressWritten + ADDRESS_LAG;
+    if (stopped || behind) this.#keepAddress();
   }
 
   /** Write the run into the page's address: at once, or as soon as browsers allow another. */
   #keepAddress() {
+    if (this.notebook) return;
     const address = writeAddress(this.run);
     const usual = `${this.presets[0].address}&t=0`;
     clearTimeout(this.#addressTimer);
@@ -286,10 +298,10 @@ export class Laboratory {
     const before = location.hash;
     const keep = () => {
       if (location.hash !== before) return; // The reader has gone elsewhere meanwhile.
-      this.#addressFree = performance.now() + ADDRESS_GAP;
+      this.#addressWritten = performance.now();
       history.replaceState(null, "", `${location.pathname}#${address}`);
     };
-    const wait = this.#addressFree - performance.now();
+    const wait = this.#addressWritten + ADDRESS_GAP - performance.now();
     if (wait > 0) this.#addressTimer = setTimeout(keep, wait);
     else keep();
   }

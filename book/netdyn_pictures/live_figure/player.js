@@ -25,6 +25,8 @@ export function evenPace(end, log) {
 
 export class Player {
   #request = 0;
+  /** Whether the last play was at a pace to be watched, and not as fast as can be. */
+  paced = false;
 
   /** @param {(stopped: boolean) => void} show Called after each frame's work, and on stopping. */
   constructor(show) {
@@ -43,6 +45,7 @@ export class Player {
    */
   play(run, end, pace) {
     const { network } = run;
+    this.paced = Boolean(pace);
     const unseen = !pace && matchMedia("(prefers-reduced-motion: reduce)").matches;
     let goal = run.time;
     let before = performance.now();
