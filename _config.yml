@@ -45,6 +45,8 @@ sphinx:
     copybutton_prompt_text: '>>> |\.\.\. '
     copybutton_prompt_is_regexp: true
     mathjax_path: tex-svg-full.js
+    # No formula is a stop of the Tab key. A wide one wraps or shrinks, or scrolls with its table.
+    mathjax3_config: {options: {menuOptions: {settings: {inTabOrder: false}}}}
     autodoc_typehints: none
     autodoc_member_order: bysource
     # Fields and parameters that share a description are listed once, together.

@@ -49,8 +49,8 @@ def setup(app: Any) -> dict[str, bool]:
     app.connect("builder-inited", _copy)
     app.connect("html-page-context", _credit)
     app.connect("html-page-context", _drop_thebe, priority=900)
-    for script in "uPlot.iife.js", "explorer.js", "drawers.js":
-        app.add_js_file(script)
+    for script in "uPlot.iife", "explorer", "sliders", "drawers", "download", "printing":
+        app.add_js_file(f"{script}.js")
     for sheet in "uPlot.min.css", "article.css", "explorer.css", "theme.css":
         app.add_css_file(sheet, priority=900)
     return {"parallel_read_safe": True}

@@ -1,6 +1,7 @@
 """The built book in a real browser, offline. It is built from the chapters' saved outputs."""
 
 import doctest
+import io
 import os
 import re
 import subprocess
@@ -131,6 +132,7 @@ def test_page_is_whole_offline_accessible_and_fits_a_phone(name, site, phone):
     formulas = phone.locator("article .math").count()
     assert phone.locator("article .math > mjx-container").count() == formulas
     assert not phone.locator("[data-mjx-error], [data-mml-node=mtext][fill=red]").count()
+    assert not phone.locator("mjx-container[tabindex='0']").count(), "Formulas are Tab stops."
     assert phone.evaluate("document.documentElement.scrollWidth") <= 390
     headings = phone.locator("article :is(h1, h2, h3, h4, h5, h6)")
     levels = np.array(headings.evaluate_all("all => all.map(h => +h.tagName[1])"))
@@ -226,6 +228,20 @@ def test_the_contents_close_after_a_choice_and_a_linked_function_is_readable(sit
     contrast = {"runOnly": ["color-contrast"]}
     found = Axe().run(phone, context="dt:target", options=contrast).response
     assert found["passes"] and not found["violations"]
+
+
+def test_a_dark_page_is_printed_as_a_light_one(site, phone):
+    def colours(theme):
+        phone.evaluate("theme => document.documentElement.dataset.theme = theme", theme)
+        printed = PdfReader(io.BytesIO(phone.pdf(page_ranges="1")))
+        assert phone.evaluate("document.documentElement.dataset.theme") == theme
+        steps = printed.pages[0].get_contents().operations
+        return {tuple(colour) for colour, operator in steps if operator == b"rg"}
+
+    phone.goto((site / "book/contributing.html").as_uri())
+    phone.evaluate("MathJax.startup.promise")
+    light = colours("light")
+    assert light and colours("dark") == light
 
 
 def test_search_finds_a_chapter_offline(site, browser):
