@@ -15,4 +15,7 @@ declare const Scorer: {
 declare const MathJax: { startup: { promise: Promise<void> }; typeset(within: Element[]): void };
 
 // book/_ext/search.py
-declare const SENTENCES: Record<string, [anchor: string, text: string][]>;
+declare const PASSAGES: Record<
+  string,
+  [anchor: string, kind: "prose" | "code" | "solution", text: string][]
+>;

@@ -1,4 +1,4 @@
-// Improves Sphinx's search through its own hooks. book/_ext/search.py writes SENTENCES.
+// Improves Sphinx's search through its own hooks. book/_ext/search.py writes PASSAGES.
 "use strict";
 
 {
@@ -15,6 +15,9 @@
   /** This is added to the score of a chapter whose title has every word. Sphinx gives at most 100. */
   const TITLE_BONUS = 100;
 
+  /** What is said in place of a quotation. */
+  const NOTES = { code: "Found in the code or its output.", solution: "Found in a folded solution." };
+
   const stemmer = new Stemmer();
   const splitWords = splitQuery;
   /** The stemmer is slow, and most words come many times. */
@@ -27,17 +30,21 @@
   const stemsIn = (/** @type {string} */ text) => splitWords(text).map(stem);
 
   const pages = new Map(
-    Object.entries(SENTENCES).map(([page, sentences]) => [
+    Object.entries(PASSAGES).map(([page, passages]) => [
       page,
-      sentences.map(([anchor, text]) => ({ anchor, text, stems: stemsIn(text) })),
+      passages.map(([anchor, kind, text]) => ({ anchor, kind, text, stems: stemsIn(text) })),
     ]),
   );
-  const vocabulary = new Set([...pages.values()].flat().flatMap(({ stems }) => stems));
+  const isProse = (/** @type {{kind: string}} */ { kind }) => kind === "prose";
+  const book = [...pages.values()].flat();
+  const vocabulary = new Set(book.flatMap(({ stems }) => stems));
+  /** Code has other spellings, such as "color". */
+  const proseVocabulary = new Set(book.filter(isProse).flatMap(({ stems }) => stems));
 
   /** Return a word as the book spells it. */
   const respelled = (/** @type {string} */ word) => {
     const others = SPELLINGS.map(([theirs, ours]) => word.toLowerCase().replace(theirs, ours));
-    return [word, ...others].find((spelling) => vocabulary.has(stem(spelling))) ?? word;
+    return [word, ...others].find((form) => proseVocabulary.has(stem(form))) ?? word;
   };
   splitQuery = (query) => splitWords(query).map(respelled);
 
@@ -45,9 +52,15 @@
   const wanted = splitQuery(query.toLowerCase())
     .filter((word) => !stopwords.includes(word))
     .map(stem);
+  /**
+   * As in Sphinx, a word that the book does not have is taken for a part of a longer one.
+   * @type {(stems: string[], word: string) => boolean}
+   */
+  const has = (stems, word) =>
+    vocabulary.has(word) ? stems.includes(word) : stems.some((other) => other.includes(word));
   /** Return how many of the wanted words are among `stems`. */
-  const hits = (/** @type {string[]} */ stems) =>
-    wanted.filter((word) => stems.includes(word)).length;
+  const hits = (/** @type {string[]} */ stems) => wanted.filter((word) => has(stems, word)).length;
+  const hasEveryWord = (/** @type {string} */ title) => hits(stemsIn(title)) === wanted.length;
 
   // Sphinx's scores are whole numbers. Among equals, the page that says most comes first.
   Scorer.score = (result) => {
@@ -55,39 +68,50 @@
     if (anchor) return score;
     // Sphinx also lists a numbered chapter as "8. Title > Title". It merges results of one name.
     result[1] = title.split(" > ")[0];
-    const mentions = (pages.get(page) ?? []).filter(({ stems }) => hits(stems)).length;
-    const titled = hits(stemsIn(title)) === wanted.length;
-    return score + (titled ? TITLE_BONUS : 0) + mentions / (mentions + 1);
+    const mentions = (pages.get(page) ?? []).filter(isProse).filter(({ stems }) => hits(stems)).length;
+    return score + (hasEveryWord(title) ? TITLE_BONUS : 0) + mentions / (mentions + 1);
   };
 
   /** Return 1 for a whole sentence, and 0 for a heading or a table's entry. */
   const whole = (/** @type {{text: string}} */ { text }) => Number(/[.?!]$/.test(text));
 
   /**
-   * Return the first sentence with the most hits, at the place that a result leads to.
+   * Return the passage to which a result should lead, if there is one.
    * @param {HTMLAnchorElement} link
    */
-  const sentenceFor = ({ pathname, hash, text: title }) => {
-    const [, sentences = []] = [...pages].find(([page]) => pathname.endsWith(`/${page}.html`)) ?? [];
-    return sentences
-      .filter(({ anchor, text }) => (!hash || anchor === hash) && !title.endsWith(text))
-      .sort((one, other) => hits(other.stems) - hits(one.stems) || whole(other) - whole(one))
-      .at(0);
+  const passageFor = ({ pathname, hash, text: title }) => {
+    const [, passages = []] = [...pages].find(([page]) => pathname.endsWith(`/${page}.html`)) ?? [];
+    const prose = passages.filter(isProse);
+    const bestFirst = prose
+      .filter(({ text }) => !title.endsWith(text))
+      .sort((one, other) => hits(other.stems) - hits(one.stems) || whole(other) - whole(one));
+    // A result that was found by its heading or its title stays there.
+    if (hash || hasEveryWord(title)) return bestFirst.find(({ anchor }) => anchor === hash);
+    const notInProse = wanted.filter((word) => !prose.some(({ stems }) => has(stems, word)));
+    const elsewhere = passages.find(({ stems }) => notInProse.some((word) => has(stems, word)));
+    return elsewhere ?? bestFirst.find(({ stems }) => hits(stems));
   };
 
-  /** @param {HTMLAnchorElement} link */
-  const quote = (link) => {
-    const sentence = sentenceFor(link);
-    if (!sentence) return; // It names a function, which Sphinx describes.
-    const excerpt = document.createElement("p");
-    excerpt.className = "context";
+  /** Return a sentence in parts, with the wanted words marked. */
+  const marked = (/** @type {string} */ sentence) =>
     // Formulas stay whole, so that MathJax finds them.
-    for (const piece of sentence.text.split(/(\\\(.*?\\\)|[\p{L}\p{N}_]+)/u)) {
+    sentence.split(/(\\\(.*?\\\)|[\p{L}\p{N}_]+)/u).map((piece) => {
       const part = document.createElement("span");
-      part.classList.toggle("highlighted", wanted.includes(stem(piece)));
+      part.classList.toggle("highlighted", hits([stem(piece)]) > 0);
       part.textContent = piece;
-      excerpt.append(part);
-    }
+      return part;
+    });
+
+  /** @param {HTMLAnchorElement} link */
+  const complete = (link) => {
+    if (link.nextSibling) return; // It names a function, which Sphinx describes.
+    const passage = passageFor(link);
+    if (!passage) return;
+    const { anchor, kind, text } = passage;
+    if (!link.hash) link.setAttribute("href", link.getAttribute("href") + anchor);
+    const excerpt = document.createElement("p");
+    excerpt.className = kind === "prose" ? "context" : "unquoted";
+    excerpt.append(...(kind === "prose" ? marked(text) : [NOTES[kind]]));
     link.after(excerpt);
     MathJax.startup.promise.then(() => MathJax.typeset([excerpt]));
   };
@@ -96,7 +120,7 @@
   new MutationObserver((changes) => {
     for (const added of changes.flatMap(({ addedNodes }) => [...addedNodes])) {
       const link = added instanceof HTMLLIElement && added.querySelector("a");
-      if (link) quote(link);
+      if (link) complete(link);
     }
   }).observe(document.body, { childList: true, subtree: true });
 }
