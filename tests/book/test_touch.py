@@ -100,7 +100,9 @@ def test_back_to_top_covers_no_slider_and_still_works(address, site, screen):
         """async (slider, [x, y]) => {
             const { top, height } = slider.getBoundingClientRect();
             scrollBy(0, top + height / 2 - y);
-            for (let i = 0; i < 3; i++) await new Promise(requestAnimationFrame);
+            // The page's own observers hear of the scroll before this one does.
+            await new Promise(done => new IntersectionObserver(done).observe(slider));
+            await new Promise(requestAnimationFrame);
             return document.elementFromPoint(x, y).type;
         }""",
         [area["x"] + area["width"] / 2, area["y"] + area["height"] / 2],
