@@ -10,7 +10,7 @@ from typing import Any
 
 from netdyn_pictures import prose
 
-NOTE = "> **Note.** {expectation} That is so in the book, but not in this run."
+NOTE = "> **Note.** {expectation} That holds in the book, but at least part of it fails here."
 
 
 def expect(holds: Any, expectation: str) -> None:

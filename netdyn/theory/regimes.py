@@ -233,9 +233,9 @@ def plateau(model: Model, *, spread: bool = False) -> Plateau:
         Take k_b from the random walk of one node's degree, which counts its queue of unwanted
         links. It warns if kappa is below 5, or too small beside the scatter. At the settings
         tried, k_b and k_ab were better for it, even where it warned. But with a large majority of
-        extroverts k_bb comes out too high. Under the step rule with ``kappa_b=10``, it is 15 % too
-        high at ``delta=0.75``, and at 0.9 about 60 %, which is worse than without ``spread``. Both
-        calls warn, but under a soft rule one may not: with ``sigma=2``, ``kappa_b=5`` and
+        extroverts k_bb comes out too high. Under the step rule with ``kappa_b=10``, it is about a
+        sixth too high at ``delta=0.75``. At 0.9 it is worse than without ``spread``. Both calls
+        warn, but under a soft rule one may not: with ``sigma=2``, ``kappa_b=5`` and
         ``delta=0.75``, k_bb is 19 % too high, against 8 % too low without ``spread``.
     """
     spread = checks.truth("spread", spread)

@@ -284,4 +284,7 @@ def test_the_pages_link_to_the_pdf_which_shows_results_and_no_controls(html, fir
     text = chapter.extract_text()
     assert all(word in text for word in ("101", "Solution", "103", "(7)"))
     assert "102" not in text and "Show" not in text and "100 +" not in text
-    assert [link.get_object()["/Dest"] for link in chapter["/Annots"]] == ["/second"]
+    assert [link.get_object()["/Dest"] for link in chapter["/Annots"]] == [
+        "/second",
+        "/second--isn-t-t-2-sharp",
+    ]

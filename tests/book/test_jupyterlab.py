@@ -234,8 +234,7 @@ def test_links_reach_their_sections(browser, tmp_path):
     opening = nbformat.read(tmp_path / "index.ipynb", 4)
     with opened(opening, browser, tmp_path, "index.ipynb") as page:
         page.set_viewport_size({"width": 1200, "height": 600})
-        tab = page.locator(".jp-Document:visible")
-        links = tab.locator("a:not(.jp-InternalAnchorLink)")
+        links = page.locator(".jp-Document a:not(.jp-InternalAnchorLink)")
 
         def link_to(ending):
             return links.and_(page.locator(f"[href$='{ending}' i]")).first
@@ -243,7 +242,7 @@ def test_links_reach_their_sections(browser, tmp_path):
         follow(page, link_to("#A-map-of-the-book"), "index.ipynb")
 
         follow(page, link_to("#The-paper"), "bibliography.md")
-        given = tab.locator("[data-jupyter-id]").evaluate_all(
+        given = page.locator(".jp-MarkdownViewer [data-jupyter-id]").evaluate_all(
             "headings => headings.map(heading => heading.dataset.jupyterId)"
         )
         assert given == headings.ids(tmp_path / "bibliography.md")
@@ -260,7 +259,8 @@ def test_a_chapter_that_was_run_and_saved_opens_whole_with_a_new_kernel(browser,
         stand_ins = outputs.filter(has_text="Run All Cells")
         expect(stand_ins).to_have_count(3)  # The live figure, the explorer and the five sliders.
 
-        run_all(page)
+        # Unlike run_all, this does not wait for the last cell.
+        page.evaluate("void jupyterapp.commands.execute('notebook:run-all-cells')")
         expect(page.locator(".jp-Cell").last.locator(".progress")).to_be_visible()
         (tmp_path / "go").touch()
         expect(page.locator(".jp-InputPrompt", has_text="*")).to_have_count(0)
