@@ -8,15 +8,16 @@ description: >-  # The PDF's abstract.
   for equal and equally active groups from one counting argument, and test their formulas along a
   path of ever larger networks. Three results are misprinted, and the other main formulas hold, at
   least in a limit. Unwanted links queue up at an introvert, so the formulas for its links also need
-  a large preferred degree, which the paper does not state. Adding the queue's mean length to
-  the preferred degree corrects the steady mean degrees of a large network. We found exceptions
-  where the extroverts are a small minority, and, for the links among introverts, where they are a
-  large majority. The ratio's slow drift above 5, which the paper leaves open, comes from extroverts
-  running out of one another. It has a closed form while the introverts' queue is short and they keep
-  up. A theory of the distribution of degrees, with no fitted parameter, follows the simulation and
-  predicts its fluctuations and its relaxation time. At the settings that we tried, it fails only in
-  tiny networks, and for nearly equal groups whose extroverts want many more links than their own
-  group can give. The final state is no equilibrium, and we measure its entropy
+  a large preferred degree, which the paper does not state. Shifting each preferred degree by the
+  mean length of its queue corrects the steady mean degrees of a large network. For a rigid rule and
+  degrees of several links we found two exceptions: the final state of a small minority of
+  extroverts, and the links among introverts under a large majority of extroverts. The ratio's slow
+  drift above 5, which the paper leaves open, comes from extroverts running out of one another. In a
+  large network it has a closed form, while the introverts' queue is short and they keep up. A theory
+  of the distribution of degrees, with no fitted parameter, follows the simulation and predicts its
+  fluctuations and its relaxation time. It is less accurate in tiny networks. Apart from those, we saw
+  it fail only for nearly equal groups whose extroverts want many more links than their own group can
+  give. The final state is no equilibrium, and we measure its entropy
   production. We end with more kinds of people, homophily and an epidemic. We claim no priority for
   what goes beyond their paper.
 only_build_toc_files: true

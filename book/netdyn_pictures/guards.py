@@ -10,7 +10,7 @@ from typing import Any
 
 from netdyn_pictures import prose
 
-NOTE = "> **Note.** {expectation} That holds in the book, but at least part of it fails here."
+NOTE = "> **Note.** {expectation} The book's run bears all of that out, but this one does not."
 
 
 def expect(holds: Any, expectation: str) -> None:
