@@ -42,8 +42,10 @@ def figure(nrows: int = 1, ncols: int = 1, height: float = 3.6, **options: Any) 
     or saved. Bars, areas and scatter plots take Matplotlib's own ``"C0"``, so give them
     ``CYCLE[0]`` itself.
     """
-    usual = {"figsize": (7, height), "layout": "constrained", "FigureClass": _BookFigure}
-    fig, axes = plt.subplots(nrows, ncols, **(usual | options))
+    options.setdefault("figsize", (7, height))
+    options.setdefault("layout", "constrained")
+    options.setdefault("FigureClass", _BookFigure)
+    fig, axes = plt.subplots(nrows, ncols, **options)
     for ax in fig.axes:
         ax.set_prop_cycle(color=CYCLE)
         for side in {"top", "right"} & set(ax.spines):
