@@ -20,9 +20,9 @@ import psutil
 from sphinx.errors import ExtensionError
 
 from netdyn._support import machine
+from netdyn_pictures import stand_ins
 
 _MEMORY_PER_CHAPTER = 1_500_000_000
-_WIDGET = "application/vnd.jupyter.widget-view+json"
 # For a kernel to start, a cell to run, or its output to arrive. It is so long that only a hang
 # reaches it, and no slow machine.
 HANG_SECONDS = 1800
@@ -83,7 +83,7 @@ def _run(path: Path) -> Any:
     # A widget ends with its kernel. JupyterLab would show an error in place of the saved still.
     for cell in notebook.cells:
         for output in cell.get("outputs", []):
-            output.get("data", {}).pop(_WIDGET, None)
+            output.get("data", {}).pop(stand_ins.WIDGET_TYPE, None)
     print(f"Ran {path.name} in {time.monotonic() - began:.0f} s.", flush=True)
     return notebook
 

@@ -68,7 +68,8 @@
     if (anchor) return score;
     // Sphinx also lists a numbered chapter as "8. Title > Title". It merges results of one name.
     result[1] = title.split(" > ")[0];
-    const mentions = (pages.get(page) ?? []).filter(isProse).filter(({ stems }) => hits(stems)).length;
+    const prose = (pages.get(page) ?? []).filter(isProse);
+    const mentions = prose.filter(({ stems }) => hits(stems)).length;
     return score + (hasEveryWord(title) ? TITLE_BONUS : 0) + mentions / (mentions + 1);
   };
 

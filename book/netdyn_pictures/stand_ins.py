@@ -12,7 +12,7 @@ from netdyn._support import machine
 from netdyn_pictures import prose
 
 HOW_TO_RUN = "choose <i>Run All Cells</i> from JupyterLab's <i>Run</i> menu"
-_WIDGET = "application/vnd.jupyter.widget-view+json"
+WIDGET_TYPE = "application/vnd.jupyter.widget-view+json"
 _NOTEBOOK = '<div class="notebook-only tex2jax_ignore mathjax_ignore">', "</div><!-- notebook -->"
 _PAGE = '<div class="page-only" style="display: none">', "</div><!-- page -->"
 # While the widget is on the page, its stand-in is hidden, together with JupyterLab's row for it.
@@ -58,7 +58,7 @@ def offer(widget: Any, html: str, text: str) -> dict[str, Any]:
     JupyterLab prefers a widget to all else in its output, even one that has ended with its kernel.
     So for a reader the stand-in is shown from here, as an output of its own before the widget's.
     """
-    view = {_WIDGET: {"version_major": 2, "version_minor": 0, "model_id": widget.model_id}}
+    view = {WIDGET_TYPE: {"version_major": 2, "version_minor": 0, "model_id": widget.model_id}}
     if not has_a_reader():
         return view | {"text/html": html, "text/plain": text}
     live, still = f"live-{widget.model_id}", f"still-{widget.model_id}"

@@ -6,14 +6,12 @@ it is never told of a full disk or of Ctrl-C. Both are raised when it is not at 
 
 import io
 import os
-import signal
-import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from netdyn._support import machine
+from netdyn._support import machine, signals
 
 # The bytes that HDF5 needs to be loaded and to work. A lack of those can crash it too.
 WORKING_MEMORY = 40 * 2**20
@@ -29,60 +27,18 @@ def new_file(path: Path) -> Iterator[tuple[Any, Pause]]:
     """
     import h5netcdf  # Not before the caller has found the memory for it.
 
-    with path.open("w+b", buffering=0) as disk, _PostponedSignals() as signals:
+    with path.open("w+b", buffering=0) as disk, signals.Postponed() as postponed:
         shield = _Shield(disk)
 
         def pause(function: Callable[[], Any]) -> Any:
             shield.raise_failure()
-            return signals.handled_during(function)
+            return postponed.handled_during(function)
 
         try:
             with h5netcdf.File(shield, "w") as file:
                 yield file, pause
         finally:
             shield.raise_failure()
-
-
-class _PostponedSignals:
-    """Calls the handlers of signals only at the end. They may raise, as that of Ctrl-C does."""
-
-    def __init__(self) -> None:
-        self._handlers: dict[int, Any] = {}
-        if threading.current_thread() is threading.main_thread():  # Only there do handlers run.
-            every = {number: signal.getsignal(number) for number in signal.valid_signals()}
-            self._handlers = {number: each for number, each in every.items() if callable(each)}
-        self._received: list[int] = []
-        self._is_postponing = False
-
-    def __enter__(self) -> "_PostponedSignals":
-        for number in self._handlers:
-            signal.signal(number, self._receive)
-        self._is_postponing = True
-        return self
-
-    def __exit__(self, *error: object) -> None:
-        for number, handler in self._handlers.items():
-            signal.signal(number, handler)
-        self._handle()
-
-    def handled_during(self, function: Callable[[], Any]) -> Any:
-        """Handle the signals so far, and call ``function`` with none postponed."""
-        try:
-            self._is_postponing = False
-            self._handle()
-            return function()
-        finally:
-            self._is_postponing = True
-
-    def _receive(self, number: int, frame: Any) -> None:
-        self._received.append(number)
-        if not self._is_postponing:
-            self._handle()
-
-    def _handle(self) -> None:
-        while self._received:
-            number = self._received.pop(0)
-            self._handlers[number](number, None)
 
 
 class _Shield(io.RawIOBase):

@@ -106,14 +106,16 @@ def drift(
     memory = k_b * (2 + b + internal) / (4 * (1 - h)) + abs(k_b - introverts.kappa) / (2 * h)
     # An introvert receives inflow / h links between two that it makes, and half of those wait.
     waiting = inflow / (2 * h)
+    # Both of these estimates were matched to the law's gap from degree_resolved.
+    from_long_queue = (waiting / k_b) ** 2 / 2
+    from_soft_rule = (waiting + 1) / (2 * introverts.sigma * k_b)
     neglected = [
         # What is left of the early regime.
         3 * np.exp(-np.maximum(axis - introverts.kappa / 2, 0) / memory),
         # The introverts' lag behind the changing inflow.
         memory * growth / (2 * h),
-        # The dependence of their mix of links on their degree. The first term is for a long queue
-        # and the second for a soft rule. Both were matched to the law's gap from degree_resolved.
-        (waiting / k_b) ** 2 / 2 + (waiting + 1) / (2 * introverts.sigma * k_b),
+        # The dependence of their mix of links on their degree.
+        from_long_queue + from_soft_rule,
         # The places that their links take up.
         2 * k_b / min(model.sizes),
         # The discreteness of a small degree.
